@@ -1,0 +1,1 @@
+"""Unit commitment with carbon emission trading, solved by the center-point algorithm."""

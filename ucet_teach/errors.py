@@ -1,0 +1,9 @@
+"""The two errors that the package raises on purpose."""
+
+
+class InputError(ValueError):
+    """A case, file or option cannot be used. The message names every fault found."""
+
+
+class SolverError(RuntimeError):
+    """The LP/MILP solver crashed or could not be started."""
