@@ -1,0 +1,249 @@
+"""The true optimum of a tiny case, found by trying every commitment of its physical units.
+
+This is the yardstick for the solver, so it shares no code with it: the rules are restated here
+in MW, and each commitment is dispatched by a linear program of its own. It suits about four
+units and five hours, with convex curves and carbon prices that are not negative.
+"""
+
+import math
+from functools import cache
+from itertools import combinations_with_replacement, product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linprog
+
+PIECES = 4  # L of (2)
+TONNES = 1e-8  # how far the cutting planes may understate total emissions
+ROUNDING = 1e-9
+LP_OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+
+
+class Plan(NamedTuple):
+    """One unit's legal on/off pattern, with the least and most it can produce in each hour."""
+
+    on: tuple
+    low: list
+    high: list
+    start_cost: float
+
+
+class Schedule(NamedTuple):
+    value: float
+    on: np.ndarray
+    power: np.ndarray
+
+
+def true_optimum(case):
+    """The least F_TC of (18), or None if the case has no schedule."""
+    best = best_schedule(case)
+    return None if best is None else best.value
+
+
+def least_emissions(case):
+    """The fewest tonnes that any schedule emits, whatever the market, or None if there is none."""
+    found = commitments(case)
+    floors = hourly_floor(case, found, fuel_weight=0, carbon_price=1)
+    best = _search(found, floors, lambda plans, cutoff: dispatch(case, plans, "clean", cutoff))
+    return None if best is None else best.value
+
+
+@cache
+def best_schedule(case):
+    """Dispatch the commitments, most promising first, until no other can be cheaper."""
+    market = case.market
+    found = commitments(case)
+    tonnes = hourly_floor(case, found, fuel_weight=0, carbon_price=1)
+    within_cap = tonnes <= market.allowance + market.buy_limit + 10 * TONNES
+    found = [plans for plans, keep in zip(found, within_cap, strict=True) if keep]
+
+    def cheaper_side(plans, cutoff):
+        buying = dispatch(case, plans, "buy", cutoff)
+        return dispatch(case, plans, "sell", buying.value if buying else cutoff) or buying
+
+    return _search(found, cost_floor(case, found), cheaper_side)
+
+
+def _search(found, floors, improve):
+    best, cutoff = None, math.inf
+    for index in np.argsort(floors, kind="stable"):
+        if floors[index] >= cutoff:
+            break
+        if better := improve(found[index], cutoff):
+            best, cutoff = better, better.value
+    return best
+
+
+def physical_units(case):
+    return [unit for unit in case.units for _ in range(unit.count)]
+
+
+def plan_for(unit, on):
+    """The unit's `Plan` for this on/off pattern, or None if its own rules forbid the pattern."""
+    was_on, spell = unit.initial_hours > 0, abs(unit.initial_hours)
+    low, high, start_cost = [unit.initial_power], [unit.initial_power], 0.0
+    for is_on in on:
+        if is_on != was_on and spell < (unit.min_up if was_on else unit.min_down):
+            return None
+        if is_on and was_on:
+            low.append(max(unit.p_min, low[-1] - unit.ramp_down))
+            high.append(min(unit.p_max, high[-1] + unit.ramp_up))
+        elif is_on:
+            low.append(unit.p_min)
+            high.append(min(unit.p_max, unit.startup_limit))
+            hot = spell <= unit.min_down + unit.cold_start_hours
+            start_cost += unit.hot_start_cost if hot else unit.cold_start_cost
+        else:
+            if was_on:
+                high[-1] = min(high[-1], unit.shutdown_limit)
+            low.append(0.0)
+            high.append(0.0)
+        was_on, spell = is_on, spell + 1 if is_on == was_on else 1
+    if any(least > most + ROUNDING for least, most in zip(low, high, strict=True)):
+        return None
+    return Plan(on, low[1:], list(map(max, low[1:], high[1:])), start_cost)
+
+
+def commitments(case):
+    """Every choice of one plan per physical unit that has the capacity for demand and reserve.
+
+    Choices that only swap identical units are listed once.
+    """
+    rows = []
+    for unit in case.units:
+        plans = [plan_for(unit, on) for on in product((False, True), repeat=case.hours)]
+        rows.append(combinations_with_replacement(filter(None, plans), unit.count))
+    found = [sum(choice, ()) for choice in product(*rows)]
+    on, low, high = _tables(case, found)
+    demand = np.array(case.demand)
+    capacity = (on * case.column("p_max")[:, None]).sum(axis=1)
+    lacking = [
+        low.sum(axis=1) - demand,
+        demand - high.sum(axis=1),
+        demand + case.reserve - capacity,
+    ]
+    worst = np.max(lacking, axis=(0, 2))
+    return [plans for plans, short in zip(found, worst, strict=True) if short <= ROUNDING]
+
+
+def _tables(case, found):
+    """`on`, `low` and `high`, each as an array of commitments × units × hours."""
+    table = np.array([[plan[:3] for plan in plans] for plans in found], dtype=float)
+    return np.moveaxis(table.reshape(len(found), case.size, 3, case.hours), 2, 0)
+
+
+def hourly_floor(case, found, fuel_weight, carbon_price):
+    """For each commitment, a lower bound on fuel_weight·fuel + carbon_price·emissions.
+
+    Ramps between hours are dropped and power is bought at a price in place of meeting demand.
+    Any price gives a bound (weak duality); bisection finds a good one for every hour.
+    """
+    fixed, linear, quadratic = (
+        fuel_weight * case.column(f"cost_{term}")[:, None]
+        + carbon_price * case.column(f"emission_{term}")[:, None]
+        for term in ("fixed", "linear", "quadratic")
+    )
+    # The tangents lie furthest below the fuel curve halfway between two points of contact.
+    half_piece = (case.column("p_max") - case.column("p_min")) / (2 * PIECES)
+    fixed -= fuel_weight * (case.column("cost_quadratic") * half_piece**2)[:, None]
+
+    on, low, high = _tables(case, found)
+    price = np.zeros((len(found), 1, case.hours))
+    step = np.max(abs(linear) + 2 * quadratic * case.column("p_max")[:, None])
+    for _ in range(20):
+        step /= 2
+        margin = linear - price
+        power = np.clip(-margin / np.maximum(2 * quadratic, 1e-30), low, high)
+        unmet = np.array(case.demand) - power.sum(axis=1, keepdims=True)
+        running = on * fixed + linear * power + quadratic * power**2
+        floor = running.sum(axis=(1, 2)) + (price * unmet).sum(axis=(1, 2))
+        price += step * np.sign(unmet)
+    return floor
+
+
+def cost_floor(case, found):
+    """For each commitment, a lower bound on its total cost."""
+    market = case.market
+
+    def side(unit_price, limit, sign):
+        # Trading x tonnes (x < 0 is a sale) needs E − E₀ ≤ x. So for any price ≥ 0 it costs at
+        # least price·(E − E₀) + (unit_price − price)·x, which is least at x = 0 or at the limit.
+        floors = []
+        for price in {0, unit_price, unit_price + 20, unit_price + 100}:
+            slope = sign * (unit_price - price)
+            offset = (slope * limit if slope < 0 else 0) - price * market.allowance
+            floors.append(hourly_floor(case, found, 1, price) + offset)
+        return np.max(floors, axis=0)
+
+    buying = side(market.buy_price, market.buy_limit, +1)
+    selling = side(market.sell_price, market.sell_limit, -1)
+    starts = [sum(plan.start_cost for plan in plans) for plans in found]
+    return np.minimum(buying, selling) + starts
+
+
+def dispatch(case, plans, goal, cutoff=math.inf):
+    """The best `Schedule` of one commitment, or None if it has none with a value below `cutoff`.
+
+    `goal` is "buy" or "sell" for the least cost on that side of the market, or "clean" for the
+    fewest tonnes. The columns are MW, fuel $ and tonnes per unit and hour, then tonnes traded.
+    """
+    units, market = physical_units(case), case.market
+    cells = case.size * case.hours
+    power, fuel, tonnes = np.arange(3 * cells).reshape(3, case.size, case.hours)
+    traded = 3 * cells
+    on = np.array([plan.on for plan in plans])
+    rows, limits = [], []
+
+    def at_most(columns, weights, limit):
+        if math.isfinite(limit):
+            rows.append(np.zeros(traded + 1))
+            rows[-1][columns] = weights
+            limits.append(limit)
+
+    def add_tangent(column, i, t, curve, contact):
+        fixed, linear, quadratic = curve
+        slope = linear + 2 * quadratic * contact
+        at_most([power[i, t], column[i, t]], [slope, -1], quadratic * contact**2 - fixed)
+
+    fuel_curves = [(u.cost_fixed, u.cost_linear, u.cost_quadratic) for u in units]
+    carbon_curves = [(u.emission_fixed, u.emission_linear, u.emission_quadratic) for u in units]
+    bounds = np.zeros((traded + 1, 2))
+    for i, t in np.argwhere(on):
+        bounds[power[i, t]] = plans[i].low[t], plans[i].high[t]
+        bounds[[fuel[i, t], tonnes[i, t]]] = -math.inf, math.inf
+        for contact in np.linspace(units[i].p_min, units[i].p_max, PIECES + 1):
+            add_tangent(fuel, i, t, fuel_curves[i], contact)
+            add_tangent(tonnes, i, t, carbon_curves[i], contact)
+        if t > 0 and on[i, t - 1]:  # the ramp into the first hour is in the plan's bounds
+            at_most([power[i, t], power[i, t - 1]], [1, -1], units[i].ramp_up)
+            at_most([power[i, t], power[i, t - 1]], [-1, 1], units[i].ramp_down)
+    balance = np.zeros((case.hours, traded + 1))
+    balance[np.arange(case.hours), power] = 1
+
+    objective, start_cost = np.zeros(traded + 1), 0.0
+    if goal == "clean":
+        objective[tonnes] = 1
+    else:
+        buying = goal == "buy"
+        objective[fuel] = 1
+        objective[traded] = market.buy_price if buying else market.sell_price
+        bounds[traded] = (0, market.buy_limit) if buying else (-market.sell_limit, 0)
+        at_most([*tonnes.flat, traded], [1] * cells + [-1], market.allowance)
+        start_cost = sum(plan.start_cost for plan in plans)
+
+    a, b, c = np.array(carbon_curves).T[:, :, None]
+    for _ in range(200):
+        matrix = np.reshape(rows, (-1, traded + 1))
+        lp = linprog(objective, matrix, limits, balance, case.demand, bounds, options=LP_OPTIONS)
+        assert lp.status in (0, 2), lp.message
+        if lp.status == 2 or lp.fun + start_cost >= cutoff:
+            return None
+        output = lp.x[power]
+        exact = on * (a + b * output + c * output**2)
+        if goal == "clean" and exact.sum() <= lp.fun + TONNES:
+            return Schedule(float(exact.sum()), on, output)
+        if goal != "clean" and exact.sum() <= market.allowance + lp.x[traded] + TONNES:
+            return Schedule(lp.fun + start_cost, on, output)
+        for i, t in np.argwhere(exact - lp.x[tonnes] > TONNES / (2 * cells)):
+            add_tangent(tonnes, i, t, carbon_curves[i], output[i, t])
+    raise AssertionError("the cutting planes did not converge")
