@@ -1,0 +1,110 @@
+"""Algorithm CP. `center_point` follows the paper's box step by step."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+from . import restricted
+from .case import Array
+from .cuts import OuterApproximation, generate, make_trial, perspective
+from .dispatch import Dispatch
+from .fleet import Indices
+from .groups import as_point, split
+from .linear_approximation import linear_approximation
+from .model import Model
+from .search import Part, Search
+from .settings import EPSILON
+from .trials import Trials
+
+
+def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
+    """Run CP on the model in which units with equal `labels` form a group.
+
+    Returns None when there is no more to do, or else the commitment on which it stalled: the
+    groups promise more than their units can deliver, and must be broken up.
+    """
+    settings, engine = search.settings, search.engine
+    groups = part.units.grouped(labels)
+    model = Model(groups, part.system, tight=settings.tight, pieces=settings.pieces)
+    outer = OuterApproximation(model, settings.cuts)
+
+    # 0) Initialisation: LA gives the cuts Ω^R and the center.
+    relaxed = None
+    if settings.relax_first:
+        relaxed = linear_approximation(outer, engine, settings, search.recorder(part)).point
+        if relaxed is None:
+            return None
+    trials = Trials(search, part, labels, outer, relaxed)
+
+    for k in itertools.count():
+        # 1) and 2) The ellipsoid factor, and the integer ellipsoid center (29).
+        trial = trials.next(settings.mu_at(k))
+        if trial is None:
+            return None
+        x, cost_before = trial.x, search.cost
+        g = model.g(x, model.online(x))
+        tolerance = settings.tonnes(model.emissions(x))
+        on = split(groups, labels, model.u(x), model.s(x))
+        level = (model.P(x) / model.online(x))[labels]
+        search.offer(part, on, level)  # often a schedule as it stands
+        trials.record(trial, g)
+        # 3) and 4) A feasible center with no room around it ends the search.
+        if search.finished or (g < tolerance and trial.no_room):
+            return None
+
+        # 5) Integer variable feasibility adjustment, (31).
+        buying = bool(model.u_buy(x) > 0.5)
+        dispatch = Dispatch(part.units, part.system, on, level, buying, settings.pieces)
+        h = 0.0
+        if g >= tolerance:
+            h = dispatch.shortfall(engine, min(tolerance, EPSILON))
+            search.record("feasibility", g=g, note=f"h = {h:.4g}")
+        # 6) Fixed-integer neighbourhood search, (30).
+        p = dispatch.cheapest(engine, tolerance / 10) if h < EPSILON else None
+        if p is None and groups.n.max() > 1 and math.isinf(dispatch.shortfall(engine, math.inf)):
+            mended = restricted.repair(part.units, part.system, labels, on, engine, settings.tight)
+            search.record("repair", note="failed" if mended is None else "starts and stops moved")
+            if mended is not None:
+                on = mended
+                dispatch = Dispatch(part.units, part.system, on, level, buying, settings.pieces)
+                p = dispatch.cheapest(engine, tolerance / 10)
+        violation = 0.0
+        if p is None or not settings.published:
+            violation = _cut_off(outer, x, search)
+        if p is not None:
+            search.offer(part, on, p)
+            search.record("dispatch")
+            if search.finished:
+                return None
+            violation += _cut_at(outer, as_point(model, labels, on, p), x, search)
+
+        if not trials.go_on(improved=search.cost < cost_before, cut_off=violation / tolerance):
+            return on
+    raise AssertionError("unreachable")
+
+
+def _cut_off(outer: OuterApproximation, x: Array, search: Search) -> float:
+    """Add the cuts that a line search from the trial point gives; return their violation."""
+    model, sharing = outer.model, outer.model.online(x)
+    rows, violation = outer.separate(x, sharing)
+    if len(rows) == 0 and (violation := max(model.g(x, sharing), 0)) > 1e-9:
+        # The chosen cuts miss this point. The paper's always catches it.
+        rows = generate([perspective], make_trial(model, x, None, sharing))
+    if len(rows):
+        outer.program.add(rows)
+        search.record("cut", note=f"{len(rows)} added at the trial point")
+    return violation
+
+
+def _cut_at(outer: OuterApproximation, schedule: Array, x: Array, search: Search) -> float:
+    """Add the cuts that touch at the solution of (30); return the trial point's violation."""
+    model = outer.model
+    rows = generate(outer.cuts, make_trial(model, schedule, outer.center, model.online(schedule)))
+    violation = rows.violation(x).clip(0)
+    if len(rows) > 1:
+        rows = rows[violation > max(1e-9, 1e-3 * violation.max())]
+    if len(rows):
+        outer.program.add(rows)
+        search.record("cut", note=f"{len(rows)} added at the schedule")
+    return float(violation.sum())

@@ -1,0 +1,107 @@
+"""The ledger of one run: the best checked schedule, the best proved bound and every step."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .case import Array, Case
+from .engine import Engine
+from .fleet import Fleet, Indices, System
+from .result import Step
+from .settings import Settings
+from .validate import Audit, validate
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    on: Array
+    power: Array  # MW
+    audit: Audit
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The units being scheduled, and what is left for them once any others are fixed."""
+
+    units: Fleet  # one row per unit
+    system: System
+    rows: Indices  # their places in the case
+    on: Array  # the whole fleet's commitment and MW, of which the other rows count
+    power: Array
+    fixed_cost: float = 0.0
+
+    @staticmethod
+    def whole(case: Case) -> Part:
+        nothing = np.zeros((case.size, case.hours))
+        return Part(Fleet.of(case), System.of(case), np.arange(case.size), nothing, nothing)
+
+    @property
+    def is_whole(self) -> bool:
+        """Only then is a bound on this part a bound on the case."""
+        return len(self.rows) == len(self.on)
+
+
+class Search:
+    def __init__(
+        self,
+        case: Case,
+        settings: Settings,
+        engine: Engine,
+        progress: Callable[[Step], None] | None = None,
+    ) -> None:
+        self.case, self.settings, self.engine, self.progress = case, settings, engine, progress
+        self.began = time.perf_counter()
+        self.best: Schedule | None = None
+        self.bound = -math.inf
+        self.steps: list[Step] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.began
+
+    @property
+    def cost(self) -> float:
+        return self.best.audit.cost if self.best else math.inf
+
+    @property
+    def sufficient_bound(self) -> float:
+        """The bound that would meet the gap. A gap of 0 is read as one part in a billion."""
+        if self.best is None:
+            return math.inf
+        return self.cost - max(self.settings.gap, 1e-9) * abs(self.cost)
+
+    @property
+    def finished(self) -> bool:
+        proved = self.bound >= self.sufficient_bound
+        return proved or self.cost <= self.settings.target or self.engine.interrupted
+
+    def offer(self, part: Part, on: Array, p: Array) -> bool:
+        """Replay a schedule of the part (p is projected); keep it if it is feasible and best."""
+        all_on, power = part.on.copy(), part.power.copy()
+        all_on[part.rows] = on
+        power[part.rows] = on * (part.units.p_min + part.units.span * p.clip(0, 1))
+        audit = validate(self.case, all_on, power, pieces=self.settings.pieces)
+        better = audit.feasible and audit.cost < self.cost
+        if better:
+            self.best = Schedule(all_on, power, audit)
+        return better
+
+    def recorder(self, part: Part) -> Callable[..., None]:
+        """`record`, but deaf to bounds unless the part is the whole case."""
+        if part.is_whole:
+            return self.record
+        return lambda kind, bound=None, **details: self.record(kind, **details)
+
+    def record(self, kind: str, bound: float = -math.inf, **details: Any) -> None:
+        """Log a step. `bound` must hold for the whole case."""
+        self.bound = max(self.bound, float(bound))
+        known = [v if math.isfinite(v) else None for v in (self.cost, min(self.bound, self.cost))]
+        self.steps.append(Step(kind, self.seconds, *known, **details))
+        if self.progress:
+            self.progress(self.steps[-1])

@@ -1,0 +1,154 @@
+"""Where CP's next trial point comes from, and how hard the solver is asked to look for it.
+
+As published, every trial solves (29) over all commitments and stops early. By default (29) is
+solved in widening boxes, and then cost is minimised over all commitments, because that, unlike
+a small r, proves a bound.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from .algebra import Program
+from .case import Array
+from .cuts import OuterApproximation
+from .ellipsoid import ellipsoid_center
+from .engine import Limits, Solution
+from .fleet import Indices
+from .groups import totals
+from .restricted import NODES, REACH, Box
+from .search import Part, Search
+from .settings import EPSILON
+
+TRIALS_PER_BOX = 4
+UNRESTRICTED_CENTERS = 3  # without boxes: solves of (29) before turning to the proof
+
+
+@dataclass(frozen=True, eq=False)
+class TrialPoint:
+    x: Array
+    solved_out: bool
+    bound: float = -math.inf
+    r: float | None = None
+    mu: float | None = None
+
+    @property
+    def no_room(self) -> bool:
+        """Step 4 of CP. After an early stop a small r says nothing, so (29) must be solved out."""
+        return self.solved_out and self.r is not None and self.r < EPSILON
+
+
+class Trials:
+    def __init__(
+        self,
+        search: Search,
+        part: Part,
+        labels: Indices,
+        outer: OuterApproximation,
+        relaxed: Array | None,
+    ) -> None:
+        self.search, self.part, self.labels, self.outer = search, part, labels, outer
+        self.settings, self.model, self.relaxed = search.settings, outer.model, relaxed
+        self.log = search.recorder(part)
+        self.tries = 0  # at the present stage
+        self.solve_out = False
+        # The searches to make before the last, open-ended one. None stands for no box.
+        self.stages: list[tuple[int, int] | None] = []
+        if self.settings.restricted and relaxed is not None:
+            self.stages = list(REACH if part.is_whole else REACH[:2])
+        elif self.settings.ellipsoid and not self.settings.published:
+            self.stages = [None]
+
+    def next(self, mu: float) -> TrialPoint | None:
+        """The next trial point, or None when none is left."""
+        while self.stages and not self.search.finished:
+            if trial := self._in_box(mu):
+                return trial
+            self._widen()
+        if self.search.finished or not self.part.is_whole:
+            return None
+        if self.settings.published and self.settings.ellipsoid:
+            return self._as_published(mu)
+        return self._cheapest()
+
+    def go_on(self, improved: bool, cut_off: float) -> bool:
+        """Move on after a trial; False if the next would only repeat it. `cut_off` is by how
+        many times the tolerance the new cuts reject the trial point."""
+        self.tries += 1
+        if self.stages:
+            if cut_off < 10 or self.tries == TRIALS_PER_BOX:
+                self._widen()
+            return True
+        if improved or cut_off > (1 if self.model.fleet.n.max() > 1 else 0):
+            self.solve_out = False
+            return True
+        was_solved_out, self.solve_out = self.solve_out, True
+        return not was_solved_out
+
+    def record(self, trial: TrialPoint | None, g: float | None = None, **details: float) -> None:
+        """Log a search and what it found."""
+        where = "all commitments"
+        if self.stages and self.stages[0]:
+            where = "box of ±{} h, ±{} units".format(*self.stages[0])
+        if trial is None:
+            self.log("ellipsoid" if "mu" in details else "cost", note=f"{where}: none", **details)
+        else:
+            kind = "cost" if trial.mu is None else "ellipsoid"
+            self.log(kind, bound=trial.bound, r=trial.r, mu=trial.mu, g=g, note=where)
+
+    def _widen(self) -> None:
+        self.stages, self.tries = self.stages[1:], 0
+
+    def _confined(self, program: Program) -> Program:
+        if self.stages[0] is None or self.relaxed is None:
+            return program
+        points = [self.model.u(self.relaxed)]
+        if self.search.best and self.part.is_whole:
+            points.append(totals(self.labels, self.search.best.on))
+        return Box.around(points, *self.stages[0]).confine(program, self.model.u)
+
+    def _in_box(self, mu: float) -> TrialPoint | None:
+        search, model, engine = self.search, self.model, self.search.engine
+        floor = 0.0 if self.relaxed is None else float(model.cost(self.relaxed))
+        margin = self.settings.gap * abs(floor + self.part.fixed_cost)
+        limits = Limits(engine.remaining / 3, margin / 4, nodes=NODES, proof=False)
+        limits = replace(limits, quick=self.stages[0] == REACH[0])
+        to_beat = search.cost - self.part.fixed_cost - margin / 50
+        if not self.settings.ellipsoid:
+            limits = replace(limits, cutoff=to_beat)
+            x = engine.milp(self._confined(self.outer.program), model.cost, limits).x
+            return self._trial(Solution("stopped", x))
+        if search.best:
+            limits = replace(limits, absolute_gap=1e-9, relative_gap=0.05)
+        elif self.relaxed is not None:  # (28) needs a cost to beat: pretend
+            to_beat = floor + 0.1 * abs(floor + self.part.fixed_cost)
+        rows = self._confined(model.program)
+        solution, r = ellipsoid_center(self.outer, rows, mu, to_beat, engine, limits)
+        return self._trial(Solution("stopped", solution.x), r=r, mu=mu)
+
+    def _as_published(self, mu: float) -> TrialPoint | None:
+        search = self.search
+        limits = Limits(relative_gap=0.005, solutions=None if self.solve_out else 1, proof=False)
+        rows = self.model.program
+        solution, r = ellipsoid_center(self.outer, rows, mu, search.cost, search.engine, limits)
+        if solution.status == "infeasible":  # so says a search with shortcuts: get a proof
+            self._trial(solution, mu=mu)
+            return self._cheapest()
+        return self._trial(replace(solution, bound=-math.inf), r=r, mu=mu)
+
+    def _cheapest(self) -> TrialPoint | None:
+        """Minimise cost over the polyhedron, ignoring points too dear to matter for the gap."""
+        search, self.solve_out = self.search, True
+        limits = Limits(good_enough=self.settings.target, relative_gap=self.settings.gap / 2)
+        if search.best:
+            limits = replace(limits, cutoff=search.sufficient_bound + 1e-10 * abs(search.cost))
+        return self._trial(search.engine.milp(self.outer.program, self.model.cost, limits))
+
+    def _trial(self, solution: Solution, **details: float | None) -> TrialPoint | None:
+        if solution.x is None or solution.status == "infeasible":
+            known = {name: value for name, value in details.items() if value is not None}
+            self.record(None, **known, **({} if "mu" in known else {"bound": solution.bound}))
+            return None
+        x = solution.x[: self.outer.program.width]
+        return TrialPoint(x, solution.status == "optimal", solution.bound, **details)

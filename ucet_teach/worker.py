@@ -1,0 +1,206 @@
+"""The process in which CBC or HiGHS runs, and the only module that knows their quirks.
+
+It is started as a script by `engine`, reads pickled requests from standard input and writes
+pickled replies. A process of its own can be killed when CBC ignores its time limit, takes the
+blow when CBC crashes, and hides the log that Clp prints from C whatever it is told.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from types import SimpleNamespace as Request
+from typing import Any
+
+import numpy as np
+
+Reply = dict[str, Any]
+Report = Callable[[Any], None]  # takes each improved integer point as it is found
+
+
+class Cbc:
+    """One python-mip model. Rows go in through mip's C binding, ten times faster than LinExpr."""
+
+    def __init__(self, request: Request) -> None:
+        import mip
+        from mip.cbc import cbclib, ffi
+
+        self.mip, self.lib, self.ffi = mip, cbclib, ffi
+        self.model = mip.Model(solver_name=mip.CBC)
+        self.model.verbose = 0
+        self.model.lp_method = mip.LP_Method.DUAL  # the automatic choice is 3 to 5 times slower
+        self.handle, self.rows = self.model.solver._model, 0
+        cbclib.Cbc_storeNameIndexes(self.handle, b"\0")
+        self.columns = self._columns(request)
+        for j, (low, high, cost) in enumerate(self.columns.tolist()):
+            integer = b"\1" if request.integer[j] else b"\0"
+            cbclib.Cbc_addCol(self.handle, b"c%d" % j, low, high, cost, integer, 0, *[ffi.NULL] * 2)
+
+    @staticmethod
+    def _columns(request: Request) -> Any:
+        columns = np.column_stack([request.lower, request.upper, request.objective])
+        return np.nan_to_num(columns)  # CBC's infinity is the largest float
+
+    def _update(self, request: Request) -> None:
+        lib, columns = self.lib, self._columns(request)
+        setters = (lib.Cbc_setColLower, lib.Cbc_setColUpper, lib.Cbc_setObjCoeff)
+        for j, which in np.argwhere(columns != self.columns).tolist():
+            setters[which](self.handle, j, columns[j, which])
+        self.columns = columns
+        indices = self.ffi.from_buffer("int[]", request.indices)
+        values = self.ffi.from_buffer("double[]", request.values)
+        starts = request.starts.tolist()
+        for k, limit in enumerate(request.limit.tolist()):
+            first, sense = starts[k], b"E" if request.equal[k] else b"L"
+            name, size = b"r%d" % (self.rows + k), starts[k + 1] - first
+            lib.Cbc_addRow(self.handle, name, size, indices + first, values + first, sense, limit)
+        self.rows += len(request.limit)
+
+    def _array(self, pointer: Any, size: int) -> Any:
+        return np.frombuffer(self.ffi.buffer(pointer, 8 * size)).copy()
+
+    def solve(self, request: Request, report: Report) -> Reply:
+        self._update(request)
+        return self._milp(request, report) if request.integer.any() else self._lp()
+
+    def _lp(self) -> Reply:
+        self.lib.Cbc_setPrimalTolerance(self.handle, 1e-8)
+        status = self.model.optimize(relax=True).name
+        if status != "OPTIMAL":  # a TRUNCATED LP has a value, but it is no bound
+            return {"status": "infeasible" if status == "INFEASIBLE" else "stopped"}
+        x = self._array(self.lib.Cbc_getColSolution(self.handle), len(self.columns))
+        duals = self._array(self.lib.Cbc_getRowPrice(self.handle), self.rows)
+        return {"status": "optimal", "x": x, "bound": self.columns[:, 2] @ x, "duals": duals}
+
+    def _milp(self, request: Request, report: Report) -> Reply:
+        model, lib, limits = self.model, self.lib, request.limits
+        model.max_mip_gap, model.max_mip_gap_abs = limits.relative_gap, limits.absolute_gap
+        model.integer_tol, model.infeas_tol = 1e-7, 1e-7
+        if limits.proof:
+            model.preprocess = 0  # it is known to call some feasible models infeasible
+        if limits.quick:
+            model.cuts = 0
+            lib.Cbc_setParameter(self.handle, b"heur", b"off")
+        if np.isfinite(limits.cutoff):
+            model.cutoff = limits.cutoff
+
+        @self.ffi.callback("int(void *, double, int, char **, double *, void *)")
+        def found(_: Any, value: float, count: int, names: Any, values: Any, data: Any) -> int:
+            x = np.zeros(len(self.columns))
+            for k in range(count):
+                x[int(self.ffi.string(names[k])[1:])] = values[k]
+            report(x)
+            return 0
+
+        if limits.proof:  # after preprocessing the callback sees only some of the columns
+            lib.Cbc_addIncCallback(self.handle, found, self.ffi.NULL)
+        caps = {"max_nodes": limits.nodes, "max_solutions": limits.solutions}
+        status = model.optimize(
+            max_seconds=limits.seconds, **{name: cap for name, cap in caps.items() if cap}
+        ).name
+        if status in ("INFEASIBLE", "INT_INFEASIBLE"):
+            # Out of time before branching, CBC also says infeasible. The engine checks the clock.
+            return {"status": "infeasible"}
+        reply: Reply = {"status": "optimal" if status == "OPTIMAL" else "stopped"}
+        if status in ("OPTIMAL", "FEASIBLE"):
+            reply["x"] = self._array(lib.Cbc_getColSolution(self.handle), len(self.columns))
+        # Until the root LP is solved, the "best possible" value is that of an unfinished simplex.
+        if status in ("OPTIMAL", "FEASIBLE") or (
+            status == "NO_SOLUTION_FOUND" and self._branched()
+        ):
+            reply["bound"] = lib.Cbc_getBestPossibleObjValue(self.handle)
+        return reply
+
+    def _branched(self) -> bool:
+        if not hasattr(self.lib, "Cbc_getNodeCount"):  # in the library, but not declared by mip
+            self.ffi.cdef("int Cbc_getNodeCount(void *model);")
+        return self.lib.Cbc_getNodeCount(self.handle) > 0
+
+
+class Highs:
+    """The same service from HiGHS, through its own Python binding."""
+
+    def __init__(self, request: Request) -> None:
+        import highspy
+
+        self.model = highspy.Highs()
+        self.model.setOptionValue("output_flag", False)
+        self.model.addVars(len(request.lower), request.lower, request.upper)
+
+    def solve(self, request: Request, report: Report) -> Reply:
+        model, limits, width = self.model, request.limits, len(request.lower)
+        every = np.arange(width, dtype=np.int32)
+        model.changeColsBounds(width, every, request.lower, request.upper)
+        model.changeColsCost(width, every, request.objective)
+        model.addRows(
+            len(request.limit), np.where(request.equal, request.limit, -np.inf), request.limit,
+            len(request.values), request.starts[:-1], request.indices, request.values,
+        )  # fmt: skip
+        options: dict[str, Any] = {"primal_feasibility_tolerance": 1e-8}
+        if is_milp := request.integer.any():
+            model.changeColsIntegrality(width, every, request.integer.astype(np.uint8))
+            model.cbMipImprovingSolution.subscribe(
+                lambda event: report(np.array(event.data_out.mip_solution))
+            )
+            options = {
+                "time_limit": limits.seconds,
+                "mip_rel_gap": limits.relative_gap,
+                "mip_abs_gap": limits.absolute_gap,
+                "mip_feasibility_tolerance": 1e-7,
+                "objective_bound": limits.cutoff,
+                "mip_max_nodes": limits.nodes or 2**31 - 1,
+                "mip_max_improving_sols": limits.solutions or 2**31 - 1,
+            }
+        for name, value in options.items():
+            model.setOptionValue(name, value)
+        model.run()
+        status, info, solution = model.getModelStatus().name, model.getInfo(), model.getSolution()
+        if status in ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound"):
+            return {"status": "infeasible"}
+        reply: Reply = {"status": "optimal" if status == "kOptimal" else "stopped"}
+        if is_milp:
+            reply["bound"] = info.mip_dual_bound
+        elif status == "kOptimal":
+            reply.update(bound=info.objective_function_value, duals=np.array(solution.row_dual))
+        if status == "kOptimal" or (is_milp and info.primal_solution_status == 2):
+            reply["x"] = np.array(solution.col_value)
+        return reply
+
+
+def serve(solver: str) -> None:
+    """Answer requests until the parent goes away."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    __import__("mip.cbc" if solver == "cbc" else "highspy")
+    requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    def send(reply: Reply) -> None:
+        pickle.dump(reply, replies)
+        replies.flush()
+
+    threading.Thread(target=listen, daemon=True).start()
+    warm: dict[int, Cbc | Highs] = {}  # LPs keep their basis from one request to the next
+    while True:
+        request = requests.get()
+        warm = {key: model for key, model in warm.items() if key in request.keep}
+        model = warm.get(request.key) or {"cbc": Cbc, "highs": Highs}[solver](request)
+        if request.key is not None:
+            warm[request.key] = model
+        send(model.solve(request, lambda x: send({"status": "running", "x": x})))
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1])
