@@ -85,6 +85,11 @@ def test_a_code_page_is_read_and_named(tmp_path):
         assert load(saved(tmp_path, encoding="cp1252")) == EXPECTED
 
 
+def test_a_row_of_totals_does_not_become_a_unit_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="row 4: 'Total' is read as a unit"):
+        load(saved(tmp_path, units=FILES["units"] + "Total,25,160,60,30.625,0.01,1,1.3,0,30"))
+
+
 def test_hours_may_start_at_zero_and_come_in_any_order(tmp_path):
     assert load(saved(tmp_path, demand="hour,demand\n1,6\n0,5\n2,7")).demand == (5, 6, 7)
 
@@ -112,8 +117,8 @@ def test_an_extra_column_is_named_when_it_could_be_meant_as_a_known_one(tmp_path
         ("hour,demand\n2,5\n1,NaN", "row 3, column demand: 'NaN' is not a number"),
         ("hour,demand\n1,", "row 2, column demand: the cell is empty"),
         ("hour;demand\n1;1.250", "row 2, column demand: '1.250' is ambiguous"),
-        ("hour,demand\n1,50,5", "row 2: 3 cells under 2 headings"),
-        ("hour,demand,reserve\n1,50", "row 2: 2 cells under 3 headings"),
+        ("hour,demand\n1,50,5", "row 2: expected 2 cells, found 3"),
+        ("hour,demand,reserve\n1,50", "row 2: expected 3 cells, found 2"),
         ('hour,demand,note\n1,5,"open\n2,6,x', "row 2: a quotation mark is never closed"),
         ("2,6\nhour,demand\n1,5", "row 1: there are values above the header"),
         ("hour,demand\n", "no rows"),

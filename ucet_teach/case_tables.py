@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from dataclasses import MISSING, dataclass, fields
 from typing import Any
@@ -74,6 +75,9 @@ def to_case(read: Callable[[str], Table], name: str) -> Case:
         faults = faults or [str(error)]
     if faults:
         raise InputError(checks.report(faults))
+    if (last := case.units[-1].name).casefold() in ("total", "totals", "grand total", "sum"):
+        place = records["units"][-1][0]
+        warnings.warn(f"{place}: {last!r} is read as a unit, not as a sum", stacklevel=2)
     return case
 
 
@@ -100,7 +104,7 @@ def _records(table: Table, kind: str, faults: list[str]) -> list[Record]:
         records.append((place, values))
         if any(row[width:]) or len(row) <= max(positions.values(), default=0):
             hint = "; is a comma in a number or name splitting it?" if len(row) > width else ""
-            faults.append(f"{place}: {len(row)} cells under {width} headings{hint}")
+            faults.append(f"{place}: expected {width} cells, found {len(row)}{hint}")
             continue
         for column, position in positions.items():
             cell = row[position]

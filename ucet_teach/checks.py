@@ -157,6 +157,8 @@ def number_fault(column: str, value: Any) -> str:
         return f"{value:.12g} is negative, which makes the curve concave; it must be convex"
     if value < 0 and column not in SIGNED:
         return f"{value:.12g} is negative"
+    if math.isinf(value) and column not in LIMITS:
+        return "must be finite; only ramps and limits can be unlimited"
     if abs(value) > CEILINGS.get(column, LARGEST) and column not in LIMITS:
         return f"{value:.12g} is beyond the limit of {CEILINGS.get(column, LARGEST):,.0f}"
     if column in WHOLE and type(value) is not int:

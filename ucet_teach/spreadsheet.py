@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32 comes first, since its mark begins with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_LOOKALIKES = str.maketrans("−－＋．，", "--+.,")
 _NOTATIONS = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)"
@@ -78,7 +79,7 @@ def rows(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list[str
 
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark, point or comma, with which it is a number."""
-    cell = cell.replace("−", "-").replace("$", "", 1).removeprefix("'").strip(PADDING)
+    cell = cell.translate(_LOOKALIKES).replace("$", "", 1).removeprefix("'").strip(PADDING)
     if cell.casefold() in ("inf", "infinity", "unlimited", "∞"):
         return dict.fromkeys(_NOTATIONS, math.inf)
     values = {}
