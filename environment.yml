@@ -1,0 +1,18 @@
+# conda env create -f environment.yml && conda activate ucet-teach
+name: ucet-teach
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipywidgets>=8
+  - jupyter>=1.0
+  - matplotlib>=3.8
+  - nbconvert>=7
+  - numpy>=1.26
+  - pandas>=2.1
+  - scipy>=1.11
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - mip>=2.0.2,<2.1
+      - -e .
