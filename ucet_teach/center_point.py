@@ -32,7 +32,8 @@ def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
     # 0) Initialisation: LA gives the cuts Ω^R and the center.
     relaxed = None
     if settings.relax_first:
-        relaxed = linear_approximation(outer, engine, settings, search.recorder(part)).point
+        record = search.recorder(proves=part.is_whole)  # by symmetry, lockstep costs an LP nothing
+        relaxed = linear_approximation(outer, engine, settings, record).point
         if relaxed is None:
             return None
     trials = Trials(search, part, labels, outer, relaxed)

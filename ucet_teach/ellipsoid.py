@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from .algebra import Program, Rows
-from .case import Array
 from .cuts import OuterApproximation
 from .engine import Engine, Limits, Solution
 
@@ -25,26 +24,18 @@ def ellipsoid_center(
     The variable is the saving in dollars, r·‖∇ℓ‖/μ, since r itself is too small for CBC to rank.
     """
     model, cuts, program = outer.model, outer.rows, linear_rows.copy()
-    copies = _copies(outer)
-    cost_norm = float(np.sqrt(model.cost.gradient(program.width) ** 2 @ copies)) or 1.0
-    cut_norms = np.sqrt(cuts.matrix.power(2) @ copies)
-    unbounded = len(cuts) == 0 and np.isinf(best_cost)  # nothing to keep away from yet
-    saving = program.variables(upper=cost_norm / mu if unbounded else np.inf)
-    r = saving * mu / cost_norm
+    cost_norm = float(np.linalg.norm(model.cost.gradient(program.width))) or 1.0
+    cut_norms = np.sqrt(cuts.matrix.power(2).sum(axis=1))
+    if np.isfinite(best_cost):
+        saving = program.variables()
+        r = saving * mu / cost_norm
+        program.add(model.cost + saving <= best_cost)  # (28)
+    else:  # with no cut either, nothing would bound r
+        r = saving = program.variables(upper=np.inf if len(cuts) else 1)
     clearance = mu * r * cut_norms <= 0
     widened = (
         Rows.stack([cuts], program.width).matrix + Rows.stack([clearance], program.width).matrix
     )
     program.add(Rows(widened, cuts.limit, cuts.equal))  # (27)
-    if np.isfinite(best_cost):
-        program.add(model.cost + saving <= best_cost)  # (28)
     solution = engine.milp(program, -saving, limits)  # (29)
     return solution, None if solution.x is None else float(r(solution.x))
-
-
-def _copies(outer: OuterApproximation) -> Array:
-    """How many of the paper's variables each column stands for, so that norms are the paper's."""
-    model, copies = outer.model, np.ones(outer.program.width)
-    for variable in (model.u, model.s, model.P, model.z):
-        variable.assign(copies, model.fleet.n)
-    return copies

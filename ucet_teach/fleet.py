@@ -123,14 +123,39 @@ class Fleet:
         nearest = np.round(p * pieces) / pieces
         return self.alpha + self.beta * p + self.gamma * nearest * (2 * p - nearest)
 
+    def emitted(self, p: Array) -> Array:
+        """E(P̃) of (14): the tonnes per hour of an online unit."""
+        return self.a + self.b * p + self.c * p**2
+
+    def start_cost(self, idle: Array | Indices) -> Array:
+        """The cost of a start after `idle` hours offline."""
+        return np.where(idle <= self.hot_hours, self.hot_cost, self.cold_cost)
+
     def start_costs(self, on: Array) -> Array:
         """What one unit of each row pays for its starts under a commitment of zeros and ones."""
         total, idle = np.zeros_like(self.n), self.idle0
         for now in on.T[..., None] > 0:
-            price = np.where(idle <= self.hot_hours, self.hot_cost, self.cold_cost)
-            total += price * (now & (idle > 0))
+            total += self.start_cost(idle) * (now & (idle > 0))
             idle = np.where(now, 0, idle + 1)
         return total
+
+    def totals(self, on: Array, p: Array, pieces: int) -> tuple[Array, Array]:
+        """The cost of fuel and starts, and the emissions, of one unit of each row."""
+        fuel, tonnes = (
+            (on * v).sum(1, keepdims=True) for v in (self.fuel(p, pieces), self.emitted(p))
+        )
+        return fuel + self.start_costs(on), tonnes
+
+    def trade_limits(self, system: System) -> tuple[float, float]:
+        """The buy and sell limits, cut down to what some schedule might use, with room to spare."""
+        market, hours = system.market, len(system.demand)
+        most = hours * (self.n * (self.a + (self.b + self.c).clip(0)).clip(0)).sum()
+        least = hours * (self.n * (self.a + self.b.clip(max=0)).clip(max=0)).sum()
+        spare = 0.1 * (most - least) + 1
+        return (
+            min(market.buy_limit, max(most - market.allowance, 0) + spare),
+            min(market.sell_limit, max(market.allowance - least, 0) + spare),
+        )
 
     def first_stop(self) -> Array:
         """The first hour (from 1) in which an initially online unit can be offline: it must

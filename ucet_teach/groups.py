@@ -68,6 +68,19 @@ def by_trajectory(labels: Indices, on: Array) -> Indices:
     return label_rows(np.column_stack([labels, on]))
 
 
+def blocks_of(units: Fleet, most: int) -> Indices:
+    """Labels that cut each kind of unit into equal blocks, about `most` in all, none large."""
+    kinds = units.kinds()
+    count, size = np.bincount(kinds), np.bincount(kinds, (units.p_min + units.span)[:, 0] + 1e-9)
+    parts = np.ones_like(count)
+    while parts.sum() < min(most, len(units)):
+        parts[np.argmax(size / parts * (parts < count))] += 1
+    place = np.zeros(len(units), dtype=int)
+    for kind in np.flatnonzero(parts > 1):
+        place[kinds == kind] = np.arange(count[kind]) % parts[kind]
+    return label_rows(np.column_stack([kinds, place]))
+
+
 def break_up(labels: Indices, on: Array) -> Indices:
     """Halve each group whose units did not all follow one commitment, or else every group."""
     trajectories = by_trajectory(labels, on)

@@ -40,6 +40,7 @@ class Model:
         else:
             start_cost = self._fix_commitment(commitment)
         self._add_output()
+        self._add_system_rows()
         self.cost = self._add_fuel_cost() + start_cost + self._add_trading()  # (18)
 
     def g(self, x: Array, sharing: Array | None = None) -> float:
@@ -89,18 +90,22 @@ class Model:
         return float((f.n * f.start_costs(on)).sum())
 
     def _add_output(self) -> None:
-        """(5)–(9)."""
+        """(5), (8) and (9)."""
         f, add, u, s, d = self.fleet, self.program.add, self.u, self.s, self.d
         self.P = P = self.program.variables(self.may_run, 0, f.n)
         for ceiling in tight_rows.ceilings(self) if self.tight else [u]:
             add(ceiling >= P)  # (5)
-        add((f.span * P + f.p_min * u).sum(axis=0) == self.system.demand)  # (6)
-        add(((f.p_min + f.span) * u).sum(axis=0) >= self.system.demand + self.system.reserve)  # (7)
+        self.output = (f.span * P + f.p_min * u).sum(axis=0)  # MW in each hour
+        self.capacity = ((f.p_min + f.span) * u).sum(axis=0)
         rise = P - P.lag(1, f.n * f.p0)
         # The tight ceilings imply the ramp rows of a unit that crosses its range in an hour.
         slow_up, slow_down = ((ramp < 1) | (not self.tight) for ramp in (f.up, f.down))
         add((rise - f.up * (u - s) - f.start * s) * slow_up <= 0)  # (8)
         add((-rise - f.down * (u - s) - f.shut * d) * slow_down <= 0)  # (9)
+
+    def _add_system_rows(self) -> None:
+        self.program.add(self.output == self.system.demand)  # (6)
+        self.program.add(self.capacity >= self.system.demand + self.system.reserve)  # (7)
 
     def _add_fuel_cost(self) -> Linear:
         """(2), returning Σ z."""
@@ -117,11 +122,8 @@ class Model:
         """(15)–(17) and (19), returning the cost of trading, (4)."""
         f, market, program = self.fleet, self.system.market, self.program
         buy_limit, sell_limit = market.buy_limit, market.sell_limit
-        # More than any schedule could trade: stands in for a limit that is absent or idle.
-        plenty = 2 * len(self.hour) * (f.n * (abs(f.a) + abs(f.b) + f.c)).sum()
-        plenty += abs(market.allowance) + 1
         if self.tight or np.isinf(buy_limit + sell_limit):
-            buy_limit, sell_limit = min(buy_limit, plenty), min(sell_limit, plenty)
+            buy_limit, sell_limit = f.trade_limits(self.system)
         self.bought = program.variables(upper=buy_limit)
         self.sold = program.variables(upper=sell_limit)
         self.u_buy, self.u_sell = (program.variables(upper=1, integer=True) for _ in range(2))

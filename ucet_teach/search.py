@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,16 +35,25 @@ class Part:
     on: Array  # the whole fleet's commitment and MW, of which the other rows count
     power: Array
     fixed_cost: float = 0.0
+    blocks: Indices | None = None  # if units move in lockstep: the row of `units` for each
 
     @staticmethod
     def whole(case: Case) -> Part:
         nothing = np.zeros((case.size, case.hours))
         return Part(Fleet.of(case), System.of(case), np.arange(case.size), nothing, nothing)
 
+    def in_lockstep(self, blocks: Indices) -> Part:
+        """The same part with each block of identical units run as one large unit."""
+        return replace(self, units=self.units.grouped(blocks).in_lockstep(), blocks=blocks)
+
     @property
     def is_whole(self) -> bool:
-        """Only then is a bound on this part a bound on the case."""
         return len(self.rows) == len(self.on)
+
+    @property
+    def is_exact(self) -> bool:
+        """Does every schedule of the case fit in this part? Only then does a MILP bound hold."""
+        return len(self.units) == len(self.on)
 
 
 class Search:
@@ -84,17 +93,19 @@ class Search:
     def offer(self, part: Part, on: Array, p: Array) -> bool:
         """Replay a schedule of the part (p is projected); keep it if it is feasible and best."""
         all_on, power = part.on.copy(), part.power.copy()
-        all_on[part.rows] = on
-        power[part.rows] = on * (part.units.p_min + part.units.span * p.clip(0, 1))
+        if part.blocks is not None:
+            on, p = on[part.blocks], p[part.blocks]
+        low, high = (self.case.column(name)[part.rows, None] for name in ("p_min", "p_max"))
+        all_on[part.rows], power[part.rows] = on, on * (low + (high - low) * p).clip(low, high)
         audit = validate(self.case, all_on, power, pieces=self.settings.pieces)
         better = audit.feasible and audit.cost < self.cost
         if better:
             self.best = Schedule(all_on, power, audit)
         return better
 
-    def recorder(self, part: Part) -> Callable[..., None]:
-        """`record`, but deaf to bounds unless the part is the whole case."""
-        if part.is_whole:
+    def recorder(self, proves: bool) -> Callable[..., None]:
+        """`record`, but deaf to bounds unless they hold for the whole case."""
+        if proves:
             return self.record
         return lambda kind, bound=None, **details: self.record(kind, **details)
 

@@ -9,12 +9,16 @@ import numpy as np
 
 from .case import Case
 from .center_point import center_point
+from .core import MANY_GROUPS, solve_cores
 from .cuts import Cut
+from .diagnose import explain, plain_shortage
 from .engine import Engine, OutOfTime
-from .groups import break_up
+from .groups import blocks_of, break_up
 from .result import Result, Status, Step
 from .search import Part, Search
 from .settings import check_run, choose
+
+FIRST_BLOCKS = 24
 
 
 def solve(
@@ -59,30 +63,60 @@ def solve(
     # A little is held back so that the whole command, start-up included, ends inside the limit.
     with Engine(solver, time_limit - min(0.02 * time_limit, 1.0)) as engine:
         search = Search(case, settings, engine, progress)
+        reason = ""
         try:
-            _run(search)
+            reason = _run(search)
         except OutOfTime:
             pass
         except KeyboardInterrupt:
             engine.interrupted = True
-    return _result(search, method, "")
+    return _result(search, method, reason)
 
 
-def _run(search: Search) -> None:
-    whole = Part.whole(search.case)
-    labels = whole.units.kinds() if search.settings.grouping else whole.rows
-    while (stalled := center_point(search, whole, labels)) is not None:
-        if labels.max() + 1 == len(labels):
-            return
+def _run(search: Search) -> str:
+    """Search until there is no more to do. Returns the reason if the case is infeasible."""
+    settings, whole = search.settings, Part.whole(search.case)
+    if reason := plain_shortage(whole.units, whole.system):
+        search.bound = math.inf
+        return reason
+    labels = whole.units.kinds() if settings.grouping else whole.rows
+    if settings.pricing and labels.max() >= MANY_GROUPS:
+        solve_cores(search, whole)
+    if settings.published and settings.grouping:
+        _in_blocks(search, whole)
+        labels = whole.rows
+    while not search.finished:
+        stalled = center_point(search, whole, labels)
+        if stalled is None or labels.max() + 1 == len(labels):
+            break
         labels = break_up(labels, stalled)
         search.record("regroup", note=f"{labels.max() + 1} groups")
+    if search.bound == math.inf:
+        return explain(whole.units.grouped(labels), whole.system, search.engine)
+    return ""
+
+
+def _in_blocks(search: Search, whole: Part) -> None:
+    """CBC cannot finish the paper's rows unit by unit on a large fleet, and pooled counts break
+    its ramp limits. So identical units run in lockstep, in blocks that halve when CP stops."""
+    most = FIRST_BLOCKS
+    while not search.finished:
+        part = whole.in_lockstep(blocks_of(whole.units, most))
+        if part.is_exact:
+            return
+        search.record("regroup", note=f"{len(part.units)} blocks in lockstep")
+        center_point(search, part, np.arange(len(part.units)))
+        most = 2 * len(part.units)
 
 
 def _result(search: Search, method: str, reason: str) -> Result:
     best, engine = search.best, search.engine
     status: Status = "feasible" if best else "no_solution"
-    if search.bound >= search.sufficient_bound:
-        status, message = ("optimal", "the gap is met") if best else ("infeasible", reason)
+    if search.bound == math.inf and not best and not reason and search.settings.has_user_cuts:
+        message = "the cuts leave no schedule, and nothing else was found wrong: try check_cut"
+    elif search.bound >= search.sufficient_bound:
+        status = "optimal" if best else "infeasible"
+        message = "the gap is met" if best else reason or "no schedule obeys all the rules"
     elif engine.interrupted:
         message = "interrupted"
     elif search.finished:

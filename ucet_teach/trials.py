@@ -50,7 +50,7 @@ class Trials:
     ) -> None:
         self.search, self.part, self.labels, self.outer = search, part, labels, outer
         self.settings, self.model, self.relaxed = search.settings, outer.model, relaxed
-        self.log = search.recorder(part)
+        self.log = search.recorder(proves=part.is_exact)
         self.tries = 0  # at the present stage
         self.solve_out = False
         # The searches to make before the last, open-ended one. None stands for no box.
@@ -104,7 +104,7 @@ class Trials:
         if self.stages[0] is None or self.relaxed is None:
             return program
         points = [self.model.u(self.relaxed)]
-        if self.search.best and self.part.is_whole:
+        if self.search.best and self.part.is_exact:
             points.append(totals(self.labels, self.search.best.on))
         return Box.around(points, *self.stages[0]).confine(program, self.model.u)
 

@@ -1,0 +1,111 @@
+"""Why a case has no schedule, in the user's terms: which hour lacks how much of what."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .case import Array
+from .cuts import OuterApproximation, per_term
+from .engine import Engine, Limits
+from .fleet import Fleet, System
+from .model import Model
+
+NOISE = 1e-5  # MW
+MOST_LISTED = 6
+
+
+def plain_shortage(f: Fleet, system: System) -> str:
+    """What adding up the units' limits already rules out, or "" if that finds nothing."""
+    hour = np.arange(1, len(system.demand) + 1)
+    available = (f.u0 > 0) | (hour > f.held)
+    climbed = np.where(f.u0 > 0, f.p0 + hour * f.up, f.start + (hour - f.held - 1) * f.up)
+    capacity = (available * (f.p_min + f.span)).sum(axis=0)
+    most = (available * (f.p_min + f.span * climbed.clip(0, 1))).sum(axis=0)
+    must_run = (f.u0 > 0) & (hour < f.first_stop())
+    least = (must_run * (f.p_min + f.span * (f.p0 - hour * f.down).clip(0))).sum(axis=0)
+    demand = system.demand
+    enough = demand <= capacity + NOISE
+    return _report(
+        (demand - capacity, "lacks {} MW of capacity"),
+        ((demand + system.reserve - capacity) * enough, "lacks {} MW of reserve"),
+        ((demand - most) * enough, "lacks {} MW of ramping up from the initial state"),
+        (least - demand, "has {} MW too much from units that cannot yet stop or ramp down"),
+    )
+
+
+def explain(groups: Fleet, system: System, engine: Engine) -> str:
+    """The reason why a model on these groups was infeasible, or "" if none is found."""
+    unlimited = system._replace(market=replace(system.market, buy_limit=np.inf))
+    return _least_violation(groups, unlimited, engine) or _least_emissions(groups, system, engine)
+
+
+class _Elastic(Model):
+    """The model with (6) and (7) allowed to fail, by amounts that are variables."""
+
+    def _add_system_rows(self) -> None:
+        every_hour, (demand, reserve, _) = np.ones(len(self.hour)), self.system
+        self.short, self.over, self.thin = (self.program.variables(every_hour) for _ in range(3))
+        self.program.add(self.output + self.short - self.over == demand)
+        self.program.add(self.capacity + self.short + self.thin >= demand + reserve)
+
+
+def _least_violation(groups: Fleet, system: System, engine: Engine) -> str:
+    m = _Elastic(groups, system, tight=True, pieces=1)
+    # Reserve is the cheapest to give up, so it takes the blame only when demand can be met.
+    total = (m.short + m.over + 0.1 * m.thin).sum()
+    found = engine.milp(m.program, total, Limits(engine.remaining / 2, relative_gap=0.01))
+    if found.x is None or found.bound < NOISE / 10:
+        return ""
+    misses = _report(
+        (m.short(found.x), "lacks {} MW"),
+        (m.over(found.x), "has {} MW too much"),
+        (m.thin(found.x), "lacks {} MW of reserve"),
+    )
+    return (
+        "ramping limits, minimum outputs and minimum times keep the units from following the "
+        f"demand; in the nearest schedule found, {misses}"
+    )
+
+
+def _least_emissions(groups: Fleet, system: System, engine: Engine) -> str:
+    """Minimise emissions by outer approximation, first by LPs and then by MILPs."""
+    cap = system.market.allowance + system.market.buy_limit
+    m = Model(groups, system, tight=True, pieces=1)
+    outer = OuterApproximation(m, [per_term])
+    m.h.assign(outer.program.upper, np.inf)
+    least = -np.inf
+    for integer in (False, True):
+        while engine.remaining > 0.5:
+            if integer:
+                found = engine.milp(outer.program, m.emissions, Limits(engine.remaining / 2))
+            else:
+                found = engine.lp(outer.program, m.emissions)
+            if found.x is None:
+                break
+            least = max(least, found.bound)
+            rows, violation = outer.separate(found.x)
+            if violation <= max(1e-4 * (least - cap), 1e-7) or found.status != "optimal":
+                break
+            outer.program.add(rows)
+    if least <= cap:
+        return ""
+    return (
+        f"the least possible emissions, at least {least:,.2f} t, exceed allowance plus buy limit "
+        f"({cap:,.2f} t) by {_amount(least - cap)} t or more"
+    )
+
+
+def _report(*findings: tuple[Array, str]) -> str:
+    lines = sorted(
+        (t, f"hour {t + 1} {text.format(_amount(amounts[t]))}")
+        for amounts, text in findings
+        for t in np.flatnonzero(amounts > NOISE)
+    )
+    more = [f"and {len(lines) - MOST_LISTED} more like these"] * (len(lines) > MOST_LISTED)
+    return "; ".join([line for _, line in lines[:MOST_LISTED]] + more)
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").rstrip(".") if value >= 0.01 else f"{value:.2g}"
