@@ -6,34 +6,51 @@ from dataclasses import replace
 
 import numpy as np
 
+from .case import Array
 from .center_point import center_point
-from .fleet import Indices, System
+from .fleet import Fleet, Indices, System
 from .pricing import Consensus, price
 from .search import Part, Search
 
 MANY_GROUPS = 60  # above this, one LP of the whole model takes longer than pricing
-FIRST_CORE = 30
+FIRST_CORE = 20  # units beside the undecided ones
 
 
 def solve_cores(search: Search, whole: Part) -> None:
     """Schedule ever larger cores of doubtful units until the gap is met or half are in one."""
-    consensus = price(search, whole, seconds=search.engine.remaining / 2)
+
+    def report(bound: float) -> None:
+        if bound > search.bound:
+            search.record("pricing", bound=bound)
+
+    consensus = price(whole.units, whole.system, search.settings, search.engine, report)
     if consensus is None:
         return
-    undecided = abs(consensus.on - consensus.on.round()).max(axis=1) > 1e-6
-    order = np.lexsort((-consensus.doubt, ~undecided))
-    size = max(FIRST_CORE, undecided.sum() + FIRST_CORE // 2)
+    on, p = consensus.blend(lambda plan: plan.on), consensus.blend(lambda plan: plan.p)
+    undecided = abs(on - on.round()).max(axis=1) > 1e-6
+    order = _by_doubt(whole.units, consensus, on, p, undecided)
+    size = undecided.sum() + FIRST_CORE
     while size < 0.7 * len(order) and not search.finished:
-        core = _core(whole, consensus, np.sort(order[:size]), search.settings.pieces)
+        core = _core(whole, on.round(), p.clip(0, 1), np.sort(order[:size]), search.settings.pieces)
         search.record("regroup", note=f"a core of {size} units")
         center_point(search, core, core.units.kinds())
         size *= 2
 
 
-def _core(whole: Part, consensus: Consensus, rows: Indices, pieces: int) -> Part:
+def _by_doubt(f: Fleet, consensus: Consensus, on: Array, p: Array, undecided: Array) -> Indices:
+    """The undecided units first. Then, turn about, those that changed their commitment most
+    recently as the prices settled, and those that move the most MW when prices stir."""
+    switched, moved = np.zeros((2, len(f)))
+    for plan in consensus.plans:
+        switched = 0.7 * switched + (plan.on != on.round()).any(axis=1)
+        moved = 0.7 * moved + (f.span * abs(plan.p - p)).sum(axis=1)
+    ranks = [np.argsort(np.argsort(np.where(undecided, 0, -score))) for score in (switched, moved)]
+    return np.lexsort((np.minimum(*ranks), ~undecided))
+
+
+def _core(whole: Part, on: Array, p: Array, rows: Indices, pieces: int) -> Part:
     """The given units, facing whatever the others' plans leave over."""
     f, (demand, reserve, market) = whole.units, whole.system
-    on, p = consensus.on.round(), consensus.p.clip(0, 1)
     cost, tonnes = f.totals(on, p, pieces)
     on[rows] = cost[rows] = tonnes[rows] = 0
     power = on * (f.p_min + f.span * p)

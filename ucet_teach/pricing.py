@@ -7,88 +7,131 @@ held inside a moving box, climb it: Kelley's method again, upside down.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .algebra import Program
 from .case import Array
+from .engine import Engine
+from .errors import SolverError
 from .fleet import Fleet, System
 from .groups import totals
-from .search import Part, Search
 from .self_schedule import Plans, Prices, self_schedule
+from .settings import Settings
 
 BUNDLES = 64  # units share cutting planes in this many bundles, which keeps the LP small
-MAX_ROUNDS = 300
+SAMPLE = 100  # a large fleet starts from the prices of a sample of this size
+MAX_ROUNDS = 400
 
 
 @dataclass(frozen=True, eq=False)
 class Consensus:
-    """The blend of the units' plans that meets the demand. Most units have one commitment in it."""
+    """The last prices, and the blend of the units' plans that meets the demand at them."""
 
-    on: Array  # fractions where a unit is undecided
-    p: Array
-    doubt: Array  # for each unit, the last round in which it chose another commitment
+    prices: Array  # energy by hour, capacity by hour, carbon
+    plans: list[Plans]  # one for each round
+    weights: Array  # rounds × units; each column sums to 1
+
+    def blend(self, of: Callable[[Plans], Array]) -> Array:
+        used = (pair for pair in zip(self.weights, self.plans, strict=True) if pair[0].any())
+        return np.sum([weight[:, None] * of(plan) for weight, plan in used], axis=0)
 
 
-def price(search: Search, whole: Part, seconds: float) -> Consensus | None:
-    """Raise the search's bound by pricing. None if the prices run away, as when infeasible."""
-    f, system, pieces = whole.units, whole.system, search.settings.pieces
-    demand, market, hours = system.demand, system.market, len(system.demand)
-    needed = demand + system.reserve
-    buy_limit, sell_limit = f.trade_limits(system)
-    bundle = np.arange(len(f)) % BUNDLES
-    give_up = search.seconds + seconds
-
-    program = Program()
-    y = program.variables(np.ones(2 * hours + 1))
-    carbon = y[-1]  # before it: the energy and the capacity price of each hour
-    net = program.variables(np.ones(bundle.max() + 1), -np.inf)  # a bundle's least net cost
-    trade = program.variables(lower=-np.inf, upper=0)  # the same for (4) with (15)–(17)
-    program.add(trade <= buy_limit * (market.buy_price - carbon))
-    program.add(trade <= sell_limit * (carbon - market.sell_price))
-    amounts = np.concatenate([demand, needed, [-market.allowance]])
-    floor = np.concatenate([np.full(hours, -np.inf), np.zeros(hours + 1)])
-
-    center, box = _first_prices(f, system, pieces)
-    trial, center_value, scale, blend = center, -np.inf, 1.0, None
-    plans: list[Plans] = []
-    for round_ in range(MAX_ROUNDS):
-        plan = self_schedule(f, Prices(trial[:hours], trial[hours:-1], trial[-1]), pieces)
-        plans.append(plan._replace(on=plan.on.astype(bool)))
-        traded = min(0, buy_limit * (market.buy_price - trial[-1]))
-        traded = min(traded, sell_limit * (trial[-1] - market.sell_price))
-        if (bound := plan.bound.sum() + amounts @ trial + traded) > search.bound:
-            search.record("pricing", bound=bound, note=f"round {round_ + 1}")
-
-        cost, tonnes = f.totals(plan.on, plan.p, pieces)
-        output = plan.on * f.p_min + f.span * plan.p
-        supplied = totals(bundle, np.hstack([output, plan.on * (f.p_min + f.span), -tonnes]))
-        cost = totals(bundle, cost)[:, 0]
-        program.add(net + (supplied * y).sum(axis=1) <= cost)
-
-        value = (cost - supplied @ trial).sum() + amounts @ trial + traded
-        if value > center_value:
-            center, center_value, scale = trial, value, scale * 1.3
+def price(
+    f: Fleet, system: System, settings: Settings, engine: Engine, report: Callable[[float], None]
+) -> Consensus | None:
+    """Climb for at most half the time left, reporting each round's bound. None if the prices run
+    away, as they do when the case is infeasible."""
+    give_up = engine.remaining / 2
+    center, box = _first_prices(f, system, settings.pieces)
+    if len(f) > 4 * SAMPLE:
+        rough = replace(settings, gap=max(settings.gap, 0.005))
+        if first := price(*_sample(f, system), rough, engine, lambda bound: None):
+            center, box = first.prices, box / 3
+    dual, plans = _Dual(f, system, settings.pieces), []
+    trial, scale, inside = center, 1.0, True
+    for _ in range(MAX_ROUNDS):
+        energy, capacity = np.split(trial[:-1], 2)
+        plans.append(self_schedule(f, Prices(energy, capacity, trial[-1]), settings.pieces))
+        report(plans[-1].bound.sum() + dual.system_value(trial))
+        dual.add(plans[-1])
+        if dual.estimate(trial) >= dual.estimate(center):
+            center, scale = trial, scale * (1 if inside else 1.3)
         else:
             scale = max(scale * 0.7, 0.02)
-        lower, upper = np.maximum(center - scale * box, floor), center + scale * box
-        y.assign(program.lower, lower)
-        y.assign(program.upper, upper)
-        lp = search.engine.lp(program, -(net.sum() + (amounts * y).sum() + trade))
-        if lp.x is None or lp.duals is None or scale > 1e6:
-            return None
-        trial = np.maximum(y(lp.x), floor)
-        blend = abs(lp.duals[-len(cost) * len(plans) :]).reshape(len(plans), -1)[:, bundle]
-        inside = (abs(trial - center) < 0.999 * scale * box).all()
-        settled = -lp.bound - center_value <= 1e-5 * abs(center_value)
-        if (settled and inside) or search.seconds > give_up:
+        trial, weights = dual.maximise(center - scale * box, center + scale * box, engine)
+        inside = bool((abs(trial - center) < 0.999 * scale * box).all())
+        promise = dual.estimate(trial) - dual.estimate(center)
+        if inside and promise <= max(settings.gap / 20, 1e-6) * abs(dual.estimate(center)):
             break
-    assert blend is not None
-    on = sum(weight[:, None] * plan.on for weight, plan in zip(blend, plans, strict=True))
-    p = sum(weight[:, None] * plan.p for weight, plan in zip(blend, plans, strict=True))
-    differs = np.array([(plan.on != np.round(on)).any(axis=1) for plan in plans])
-    return Consensus(on, p, (differs * np.arange(1, len(plans) + 1)[:, None]).max(axis=0))
+        if scale > 1e6:
+            return None
+        if engine.remaining < give_up:
+            break
+    return Consensus(center, plans, weights)
+
+
+class _Dual:
+    """The bound as a function of the prices, if no plan were possible but those seen so far."""
+
+    def __init__(self, f: Fleet, system: System, pieces: int) -> None:
+        demand, reserve, market = system
+        self.fleet, self.market, self.pieces = f, market, pieces
+        self.buy_limit, self.sell_limit = f.trade_limits(system)
+        self.amounts = np.concatenate([demand, demand + reserve, [-market.allowance]])
+        self.floor = np.concatenate([np.full(len(demand), -np.inf), np.zeros(len(demand) + 1)])
+        self.bundle = np.arange(len(f)) % BUNDLES
+        self.costs: list[Array] = []  # of each round's plans, by bundle
+        self.supplies: list[Array] = []
+
+        self.program = program = Program()
+        self.y = program.variables(np.ones(len(self.amounts)))
+        self.net = program.variables(np.ones(self.bundle.max() + 1), -np.inf)
+        trade = program.variables(lower=-np.inf, upper=0)
+        program.add(trade <= self.buy_limit * (market.buy_price - self.y[-1]))
+        program.add(trade <= self.sell_limit * (self.y[-1] - market.sell_price))
+        self.value = self.net.sum() + (self.amounts * self.y).sum() + trade
+
+    def system_value(self, prices: Array) -> float:
+        """The worth of demand, reserve and allowance, plus the best of buying, selling or not."""
+        buying = self.buy_limit * (self.market.buy_price - prices[-1])
+        selling = self.sell_limit * (prices[-1] - self.market.sell_price)
+        return float(self.amounts @ prices + min(0, buying, selling))
+
+    def add(self, plan: Plans) -> None:
+        f = self.fleet
+        cost, tonnes = f.totals(plan.on, plan.p, self.pieces)
+        output, capacity = plan.on * f.p_min + f.span * plan.p, plan.on * (f.p_min + f.span)
+        self.costs.append(totals(self.bundle, cost)[:, 0])
+        self.supplies.append(totals(self.bundle, np.hstack([output, capacity, -tonnes])))
+        self.program.add(self.net + (self.supplies[-1] * self.y).sum(axis=1) <= self.costs[-1])
+
+    def estimate(self, prices: Array) -> float:
+        net = np.array(self.costs) - np.array(self.supplies) @ prices
+        return net.min(axis=0).sum() + self.system_value(prices)
+
+    def maximise(self, lower: Array, upper: Array, engine: Engine) -> tuple[Array, Array]:
+        """The best prices in a box, and the weight that the LP's duals give each plan."""
+        self.y.assign(self.program.lower, np.maximum(lower, self.floor))
+        self.y.assign(self.program.upper, upper)
+        lp = engine.lp(self.program, -self.value)
+        if lp.x is None or lp.duals is None:
+            raise SolverError(f"{engine.solver} called an LP infeasible that cannot be")
+        weights = abs(lp.duals[-np.size(self.costs) :]).reshape(len(self.costs), -1)
+        return np.maximum(self.y(lp.x), self.floor), (weights / weights.sum(axis=0))[:, self.bundle]
+
+
+def _sample(f: Fleet, system: System) -> tuple[Fleet, System]:
+    """Units drawn evenly from small to large, facing their share of the demand and the market."""
+    size = (f.p_min + f.span)[:, 0]
+    rows = np.lexsort((f.beta[:, 0], size))[np.linspace(0, len(f) - 1, SAMPLE).astype(int)]
+    share, market = size[rows].sum() / max(size.sum(), 1e-9), system.market
+    tonnes = {
+        name: share * getattr(market, name) for name in ("allowance", "buy_limit", "sell_limit")
+    }
+    return f[rows], System(share * system.demand, share * system.reserve, replace(market, **tonnes))
 
 
 def _first_prices(f: Fleet, system: System, pieces: int) -> tuple[Array, Array]:

@@ -1,20 +1,23 @@
 """What each unit would do if it were paid hourly prices and left alone: a dynamic programme.
 
-All units are solved at once, as rows of numpy arrays. The programme knows the minimum times,
-hot and cold starts, and the caps after a start and before a stop. It ignores the ramp limits in
-the middle of a run, so its value is a lower bound, which is all that a proof needs.
+Output takes values on a grid. Rounding every limit outwards to the grid can only help the unit,
+and with all limits and kinks on the grid some best schedule lies on it too. So the programme's
+value is a lower bound, which is what a proof needs. All units are solved at once, as array rows.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .case import Array
 from .fleet import Fleet, Indices
 
-LOOK = 6  # hours after a start, and before a stop, for which the caps are charged
+GRID = 32  # steps from p_min to p_max, at least
+BATCH = 3000  # unit-hours solved together: few enough for the processor's cache
 
 
 class Prices(NamedTuple):
@@ -24,98 +27,84 @@ class Prices(NamedTuple):
 
 
 class Plans(NamedTuple):
-    on: Array
-    p: Array  # projected outputs that obey every ramp limit
+    on: NDArray[Any]
+    p: Array  # projected outputs that obey the true ramp limits
     bound: Array  # for each unit: no schedule has a smaller cost net of its earnings
 
 
-def self_schedule(f: Fleet, prices: Prices, pieces: int) -> Plans:
-    def net_cost(p: Array) -> Array:
-        earned = prices.energy * (f.p_min + f.span * p) + prices.capacity * (f.p_min + f.span)
-        return f.fuel(p, pieces) + prices.carbon * f.emitted(p) - earned
-
-    wish = _best_output(f, prices, pieces)
-    hourly = net_cost(wish)
-    after_start, before_stop = (
-        [net_cost(np.minimum(wish, first + j * ramp)) - hourly for j in range(LOOK)]
-        for first, ramp in ((f.start, f.up), (f.shut, f.down))
-    )
-    on, bound = _best_runs(f, hourly, after_start, before_stop)
-    return Plans(on, _follow(f, on, wish), bound)
+def self_schedule(units: Fleet, prices: Prices, pieces: int) -> Plans:
+    size = max(BATCH // len(prices.energy), 1)
+    batches = [_best_runs(units[i : i + size], prices, pieces) for i in range(0, len(units), size)]
+    on, p, bound = (np.concatenate(parts) for parts in zip(*batches, strict=True))
+    return Plans(on > 0, _follow(units, on, p), bound)
 
 
-def _best_output(f: Fleet, prices: Prices, pieces: int) -> Array:
-    """The net cost is convex, so fill each piece of (2) for as long as its slope is negative."""
-    edges = ((np.arange(pieces + 2) - 0.5) / pieces).clip(0, 1)
-    curvature = (2 * prices.carbon * f.c).clip(1e-12)
-    best = np.zeros((len(f), len(prices.energy)))
-    for (slope, _), low, high in zip(f.cost_pieces(pieces), edges, edges[1:], strict=False):
-        level = (prices.energy * f.span - slope - prices.carbon * f.b) / curvature
-        best += level.clip(low, high) - low
-    return best
+def _best_runs(f: Fleet, prices: Prices, pieces: int) -> Plans:
+    """The cheapest sequence of runs, with hours counted from 0.
 
-
-def _best_runs(
-    f: Fleet, hourly: Array, after_start: list[Array], before_stop: list[Array]
-) -> tuple[Array, Array]:
-    """The cheapest sequence of runs. A run covers the hours a ≤ t < b, counted from 0.
-
-    ready[a] is the least cost of the hours before a start at a, the start included;
-    done[b] is the least cost of the hours before a stop at b.
+    value[i, a, k] is unit i's least cost so far if its present run began in hour a and it is now
+    at grid level k. done[i, b] is its least cost before hour b if it stops in that hour.
     """
-    units, hours = hourly.shape
-    rows, was_on = np.arange(units), f.u0[:, 0] > 0
-    total = np.pad(hourly.cumsum(axis=1), ((0, 0), (1, 0)))
-    # What the caps cost in a run's first m + 1 hours (by a), and in its last m + 1 (by b − 1).
-    opening = np.stack([_shift(loss, -j) for j, loss in enumerate(after_start)], -1).cumsum(-1)
-    closing = np.stack([_shift(loss, j) for j, loss in enumerate(before_stop)], -1).cumsum(-1)
-    opening[was_on, 0] = 0  # the run that began before the horizon
-    away = np.arange(LOOK)
-    apart = sum(
-        (first + away * ramp < 1).sum(axis=1, keepdims=True)
-        for first, ramp in ((f.start, f.up), (f.shut, f.down))
+    steps = 2 * pieces * math.ceil(GRID / (2 * pieces))  # puts the kinks of (2) on the grid
+    level, hours = np.arange(steps + 1), len(prices.energy)
+    up, down, start, shut = (
+        np.ceil(v * steps).astype(int) for v in (f.up, f.down, f.start, f.shut)
     )
-    first_stop = f.first_stop()[:, 0] - 1
+    p, was_on = level / steps, f.u0[:, 0] > 0
+    sag = f.c / (4 * steps**2)  # how far the emission curve can dip between two levels
+    running = f.fuel(p, pieces) + prices.carbon * (f.emitted(p) - sag)
+    megawatts, first_stop = f.p_min + f.span * p, f.first_stop()[:, 0] - 1
+    reachable = abs(level - steps * (f.p0 + (f.up - f.down) / 2)) < steps * (f.up + f.down) / 2 + 1
 
-    ready, done = np.full((2, units, hours + 1), np.inf)
-    began, ended = np.zeros((2, units, hours + 1), dtype=int)  # the choices, to trace back
+    value = np.full((len(f), hours, steps + 1), np.inf)
+    row_starts = np.arange(0, value.size, steps + 1).reshape(len(f), hours, 1)
+    best = np.zeros((hours, len(f), hours), dtype=int)  # [t, i, a]: the level of least value
+    done = np.full((len(f), hours + 1), np.inf)
+    began, ended = np.zeros((2, len(f), hours + 1), dtype=int)  # the choices, to trace back
     done[was_on & (first_stop <= 0), 0] = 0
-    for b in range(1, hours + 1):
-        t, a = b - 1, np.arange(b)
-        idle = t - a
-        restart = np.where(idle >= f.min_down, done[:, :b] + f.start_cost(idle), np.inf)
-        fresh = np.where((f.u0 == 0) & (t >= f.held), f.start_cost(f.idle0 + t), np.inf)[:, 0]
-        ended[:, t] = np.where(fresh <= restart.min(axis=1), 0, restart.argmin(axis=1))
-        ready[:, t] = np.where(was_on & (t == 0), 0, np.minimum(fresh, restart.min(axis=1)))
-
-        length, charged = b - a, np.minimum(b - a, LOOK) - 1
-        up, down = opening[:, a, charged], closing[:, t, charged] * (b < hours)
-        # In a short run both caps may bite in one hour, so only the larger loss is certain.
-        run = (
-            total[:, [b]]
-            - total[:, :b]
-            + np.where(length >= apart, up + down, np.maximum(up, down))
+    for t in range(hours):
+        # A run goes on. Its value is convex in k, so come from the level nearest the best one.
+        source = best[t - 1, :, :t, None].clip((level - up)[:, None], (level + down)[:, None])
+        value[:, :t] = value.take(row_starts[:, :t] + source)
+        # A run begins: the unit's first, or one after an earlier stop.
+        idle = t - np.arange(t + 1)
+        again = np.where(idle >= f.min_down, done[:, : t + 1] + f.start_cost(idle), np.inf)
+        first = np.where((f.u0 == 0) & (t >= f.held), f.start_cost(f.idle0 + t), np.inf)[:, 0]
+        ended[:, t] = np.where(first <= again.min(axis=1), 0, again.argmin(axis=1))
+        value[:, t] = np.where(
+            level <= start, np.minimum(first, again.min(axis=1))[:, None], np.inf
         )
-        allowed = length >= f.min_up
-        allowed[was_on, 0] = b >= first_stop[was_on]
-        options = np.where(allowed | (b == hours), ready[:, :b] + run, np.inf)
-        began[:, b], done[:, b] = options.argmin(axis=1), options.min(axis=1)
-
+        if t == 0:
+            value[was_on, 0] = np.where(reachable[was_on], 0, np.inf)
+        earned = prices.energy[t] * megawatts + prices.capacity[t] * megawatts[:, -1:]
+        value[:, : t + 1] += (running - earned)[:, None]
+        best[t, :, : t + 1] = value[:, : t + 1].argmin(axis=2)
+        # A run ends. The end of the horizon sets no conditions.
+        last, allowed = best[t, :, : t + 1], idle + 1 >= f.min_up
+        allowed[was_on, 0] = t + 1 >= first_stop[was_on]
+        if t + 1 < hours:
+            last = np.minimum(last, shut)
+        options = value.take(row_starts[:, : t + 1, 0] + last)
+        options = np.where(allowed | (t + 1 == hours), options, np.inf)
+        began[:, t + 1], done[:, t + 1] = options.argmin(axis=1), options.min(axis=1)
     done[~was_on, 0] = 0  # never starting at all
+
+    on, chosen = np.zeros((2, len(f), hours))
+    rows = np.arange(len(f))
     stop: Indices = done.argmin(axis=1)
-    on, hour = np.zeros((units, hours)), np.arange(hours)
-    while stop.any():
-        start = began[rows, stop]
-        on[(hour >= start[:, None]) & (hour < stop[:, None])] = 1
-        stop = ended[rows, start]
-    return on, done.min(axis=1)
-
-
-def _shift(values: Array, later: int) -> Array:
-    """The entry `later` hours back, or 0 where that is off the horizon."""
-    source = np.arange(values.shape[1]) - later
-    inside = (source >= 0) & (source < values.shape[1])
-    return values[:, source * inside] * inside
+    lowest, highest = np.zeros_like(rows), np.full_like(rows, steps)
+    for t in reversed(range(hours)):
+        a = began[rows, stop]
+        on[:, t] = t < stop
+        k = best[t, rows, a].clip(lowest, highest)
+        chosen[:, t] = k * on[:, t]
+        stop = np.where((t == a) & (t < stop), ended[:, t], stop)
+        continues = t < stop
+        lowest, highest = (
+            (k - up[:, 0]) * continues,
+            np.where(continues, k + down[:, 0], shut[:, 0]),
+        )
+    return Plans(on, chosen / steps, done.min(axis=1))
 
 
 def _follow(f: Fleet, on: Array, wish: Array) -> Array:
