@@ -80,7 +80,7 @@ def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
                 return None
             violation += _cut_at(outer, as_point(model, labels, on, p), x, search)
 
-        if not trials.go_on(improved=search.cost < cost_before, cut_off=violation / tolerance):
+        if not trials.go_on(trial, saved=cost_before - search.cost, cut_off=violation / tolerance):
             return on
     raise AssertionError("unreachable")
 

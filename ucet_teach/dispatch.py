@@ -18,7 +18,6 @@ from .groups import by_trajectory
 from .model import Model
 
 MAX_ROUNDS = 100
-CAP_TOLERANCE = 2e-7  # tonnes; well inside the validator's
 
 
 class Dispatch:
@@ -79,7 +78,7 @@ class Dispatch:
                 continue
             over = self._emissions(x) - self.cap
             converged = m.g(x) <= tolerance or not self._cut(x)
-            if converged and over <= CAP_TOLERANCE:
+            if converged and over <= 5e-7 + 5e-10 * abs(self.cap):  # half the validator's slack
                 return (m.P(x) / m.fleet.n).clip(0, 1)[self.labels]
             if converged and may_lower:
                 hair += 2 * over

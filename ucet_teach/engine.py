@@ -54,7 +54,7 @@ class Engine:
 
     def __init__(self, solver: str = "cbc", seconds: float = math.inf) -> None:
         self.solver, self.deadline = solver, time.perf_counter() + seconds
-        self.interrupted = False
+        self.interrupted = self.timed_out = False
         self._worker: process.Worker | None = process.acquire(solver)
         self._warm: dict[Program, tuple[int, int, int]] = {}  # key, width, blocks already sent
 
@@ -100,8 +100,10 @@ class Engine:
         began = time.perf_counter()
         patience = min(1.5 * seconds + 1, self.remaining - spare / 2)
         solution = self._ask(program, objective, program.integer, shifted, patience, None, 0)
+        overdue = time.perf_counter() - began >= seconds
+        self.timed_out |= overdue and seconds < limits.seconds
         if solution.status == "infeasible":
-            if time.perf_counter() - began >= seconds:  # CBC says so too when time ran out early
+            if overdue:  # CBC also says so when its time runs out before it has branched
                 return Solution("stopped")
             return Solution("infeasible", bound=limits.cutoff)
         bound = solution.bound + offset

@@ -13,6 +13,8 @@ from .engine import Engine
 from .settings import Settings
 
 MAX_ROUNDS = 1000  # k_max^LP
+CENTER_ROUNDS = 40  # for (24), whose error falls about fourfold in each
+SHALLOW = 1e-4  # tonnes: a point less deep than this does not count as interior
 Record = Callable[..., None]  # takes a step's kind, then its bound, g and note by keyword
 
 
@@ -37,6 +39,7 @@ def linear_approximation(
             record("center", note="no interior point: cuts will touch at the trial points")
         else:
             record("center", g=model.g(outer.center))
+    previous = None
     for _ in range(MAX_ROUNDS):
         # 2) LP step, (25).
         lp = engine.lp(outer.program, model.cost)
@@ -52,6 +55,9 @@ def linear_approximation(
         rows, violation = outer.separate(lp.x)
         if len(rows) == 0 or max(g, violation) <= tolerance:
             break
+        if previous is not None and np.allclose(lp.x, previous, rtol=0, atol=1e-10):
+            break  # the last cuts were within the LP solver's tolerance
+        previous = lp.x
         # 4) Update the polyhedron.
         outer.program.add(rows)
         record("cut", g=g, note=f"{len(rows)} added")
@@ -64,17 +70,15 @@ def deepest_point(outer: OuterApproximation, engine: Engine) -> Array | None:
     The search ends within 1 % of the minimum, since any deep point serves the line search.
     """
     model, program = outer.model, outer.model.program.copy()
-    for _ in range(MAX_ROUNDS):
+    for _ in range(CENTER_ROUNDS):
         lp = engine.lp(program, model.eta_terms.sum() - model.eta)
-        if lp.x is None or lp.bound >= -1e-9:
+        if lp.x is None or lp.bound >= -SHALLOW:
             return None
         if model.g(lp.x) <= 0.99 * lp.bound:
             return lp.x
         rows = generate([per_term], make_trial(model, lp.x))
-        if not (violated := rows.violation(lp.x) > 1e-8).any():
-            break
-        program.add(rows[violated])
-    return lp.x if lp.x is not None and model.g(lp.x) < 0 else None
+        program.add(rows[rows.violation(lp.x) > 0])
+    return None
 
 
 def nearby_interior_point(outer: OuterApproximation, engine: Engine) -> Array | None:

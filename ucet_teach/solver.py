@@ -67,7 +67,7 @@ def solve(
         try:
             reason = _run(search)
         except OutOfTime:
-            pass
+            engine.timed_out = True
         except KeyboardInterrupt:
             engine.interrupted = True
     return _result(search, method, reason)
@@ -121,7 +121,7 @@ def _result(search: Search, method: str, reason: str) -> Result:
         message = "interrupted"
     elif search.finished:
         message = "the target cost is met"
-    elif engine.remaining < 2.5:
+    elif engine.timed_out:
         message = "the time limit was reached"
     else:
         message = "the method's stopping rule was met before the gap was proved"

@@ -10,6 +10,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .algebra import Program
 from .case import Array
 from .cuts import OuterApproximation
@@ -22,7 +24,6 @@ from .search import Part, Search
 from .settings import EPSILON
 
 TRIALS_PER_BOX = 4
-UNRESTRICTED_CENTERS = 3  # without boxes: solves of (29) before turning to the proof
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,7 @@ class Trials:
         self.log = search.recorder(proves=part.is_exact)
         self.tries = 0  # at the present stage
         self.solve_out = False
+        self.last: Array | None = None
         # The searches to make before the last, open-ended one. None stands for no box.
         self.stages: list[tuple[int, int] | None] = []
         if self.settings.restricted and relaxed is not None:
@@ -72,19 +74,22 @@ class Trials:
             return self._as_published(mu)
         return self._cheapest()
 
-    def go_on(self, improved: bool, cut_off: float) -> bool:
-        """Move on after a trial; False if the next would only repeat it. `cut_off` is by how
-        many times the tolerance the new cuts reject the trial point."""
+    def go_on(self, trial: TrialPoint, saved: float, cut_off: float) -> bool:
+        """Move on after a trial that `saved` some dollars; False if the next would repeat it.
+        `cut_off` is by how many times the tolerance the new cuts reject the trial point."""
         self.tries += 1
         if self.stages:
             if cut_off < 10 or self.tries == TRIALS_PER_BOX:
                 self._widen()
             return True
-        if improved or cut_off > (1 if self.model.fleet.n.max() > 1 else 0):
-            self.solve_out = False
-            return True
-        was_solved_out, self.solve_out = self.solve_out, True
-        return not was_solved_out
+        # Single units have nothing looser than their cuts, so there any new cut is progress.
+        moved = self.last is None or not np.allclose(trial.x, self.last, rtol=0, atol=1e-10)
+        cut = moved and cut_off > (1 if self.model.fleet.n.max() > 1 else 0)
+        progress = cut or saved > 1e-9 * abs(self.search.cost)  # False without a schedule
+        stalled = self.solve_out and not progress
+        self.last = trial.x
+        self.solve_out = not progress or (trial.r is not None and trial.r < EPSILON / 1000)
+        return not stalled
 
     def record(self, trial: TrialPoint | None, g: float | None = None, **details: float) -> None:
         """Log a search and what it found."""

@@ -104,7 +104,6 @@ class Cbc:
             max_seconds=limits.seconds, **{name: cap for name, cap in caps.items() if cap}
         ).name
         if status in ("INFEASIBLE", "INT_INFEASIBLE"):
-            # Out of time before branching, CBC also says infeasible. The engine checks the clock.
             return {"status": "infeasible"}
         reply: Reply = {"status": "optimal" if status == "OPTIMAL" else "stopped"}
         if status in ("OPTIMAL", "FEASIBLE"):
