@@ -1,0 +1,58 @@
+"""The cases of the benchmarks, by name: a built-in case and its changes, as in paper-22+x10."""
+
+from __future__ import annotations
+
+import csv
+import tempfile
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..case import Case
+from ..library import load, perturbed, resource
+
+# Tonnes: less than the fleet would emit with no cap, and more than the least it can emit.
+# Trading is barred both ways, since the carbon price alone takes paper-06-mw to about its least.
+CAPS = {"rts-gmlc": 40_000, "paper-06-mw": 1_200_000}
+
+
+def build(name: str) -> Case:
+    base, *changes = name.split("+")
+    case = load(base)
+    for change in changes:
+        case = CHANGES[change][1](case)
+    return case
+
+
+def reference_bounds() -> dict[int, float]:
+    """The lower bound that reference.csv gives for each instance."""
+    lines = (resource("data") / "benchmark" / "reference.csv").read_text("utf-8").splitlines()
+    return {int(row["instance"]): float(row["lower_bound"]) for row in csv.DictReader(lines)}
+
+
+def _grown(case: Case, copies: int, days: int) -> Case:
+    """More copies of each unit, or more days, with the demand and the market in proportion."""
+    changes: dict[str, Any] = {"count": lambda n: copies * n}
+    changes |= dict.fromkeys(("demand", "reserve"), lambda mw: copies * np.tile(mw, days))
+    changes |= dict.fromkeys(("allowance", "buy_limit", "sell_limit"), lambda t: copies * days * t)
+    return case.vary(**changes)
+
+
+def _through_files(case: Case) -> Case:
+    with tempfile.TemporaryDirectory() as folder:
+        perturbed(case, costs=0).export(folder)
+        return load(folder)
+
+
+CHANGES: dict[str, tuple[str, Callable[[Case], Case]]] = {
+    "cap": (
+        "no trading, and an allowance of " + " or ".join(f"{t:,} t ({n})" for n, t in CAPS.items()),
+        lambda case: case.vary(allowance=CAPS[case.name], buy_limit=0, sell_limit=0),
+    ),
+    "costs": ("each unit's fuel costs scaled by up to ±2 %, seed 0", perturbed),
+    "ramps": ("the same, and ramps by up to ±10 %", lambda case: perturbed(case, ramps=0.1)),
+    "x10": ("ten times the units, demand and market", lambda case: _grown(case, 10, 1)),
+    "week": ("the day and its market seven times over", lambda case: _grown(case, 1, 7)),
+    "rows": ("exported with one row per unit and read back", _through_files),
+}

@@ -1,0 +1,114 @@
+"""`ucet-teach bench`: make the runs that are missing, then write the report."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import re
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ..checks import unknown
+from ..cli import NO_ANSWER, SUCCESS, _folder, _Parser
+from ..errors import InputError
+from ..paper_cases import INSTANCES
+from ..result import counted
+from . import report, store
+from .measure import measure
+from .suites import OPTIONAL, SUITES, Run, plan
+
+
+def run(argv: Sequence[str]) -> int:
+    options = _parser().parse_intermixed_args(argv)
+    folder = Path(options.out).expanduser()
+    for suite in options.suites:
+        if suite not in SUITES:
+            raise InputError(unknown("suite", suite, list(SUITES)))
+    report.check_folder(folder)
+    failures = 0
+    if not options.report_only:
+        runs = _missing(folder, options)
+        batch = store.describe_batch(_command(options))
+        try:
+            failures = _make(runs, folder, batch)
+        except KeyboardInterrupt:
+            print("Interrupted. Finished runs are kept; repeat the command.", file=sys.stderr)
+            return NO_ANSWER
+    print(f"Wrote {report.write(folder)}")
+    return NO_ANSWER if failures else SUCCESS
+
+
+def parse_instances(text: str) -> set[int | None]:
+    """The instances in a list such as 1,5-9. None stands for rts-gmlc, which has no number."""
+    chosen: set[int | None] = set()
+    for part in map(str.strip, text.split(",")):
+        span = re.fullmatch(r"(\d{1,2})(?:-(\d{1,2}))?", part)
+        if part == "rts-gmlc":
+            chosen.add(None)
+        elif span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= INSTANCES[-1]:
+            chosen.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+        else:
+            raise InputError(f"--instances takes 1 to 22 or rts-gmlc, as in 1,5-9, not {part!r}")
+    return chosen
+
+
+def _missing(folder: Path, options: argparse.Namespace) -> list[Run]:
+    limit = options.time_limit
+    if limit is not None and not 0 < limit < math.inf:
+        raise InputError(f"--time-limit must be a positive number of seconds, not {limit:g}")
+    planned = [run for suite in options.suites or SUITES for run in plan(suite, limit)]
+    if options.instances is not None:
+        chosen = parse_instances(options.instances)
+        if not (planned := [run for run in planned if run.instance in chosen]):
+            raise InputError(f"these suites have no run on --instances {options.instances}")
+    for extra, module in OPTIONAL.items():
+        others = [run for run in planned if run.options.get("solver") != extra]
+        if others != planned and find_spec(module) is None:
+            print(f'Skipping {extra}; add it with: pip install ".[{extra}]"', file=sys.stderr)
+            planned = others
+    done = {suite: store.finished(folder, suite, limit) for suite in {r.suite for r in planned}}
+    once = {(run.suite, run.case, run.variant): run for run in planned}
+    return [run for run in once.values() if (run.case, run.variant) not in done[run.suite]]
+
+
+def _make(runs: list[Run], folder: Path, batch: dict[str, str]) -> int:
+    """Make and store each run in turn, returning how many crashed."""
+    minutes, crashes = sum(run.limit for run in runs) / 60, 0
+    print(f"{counted(len(runs), 'run')} to make, with limits of {minutes:.1f} min in all")
+    with tqdm(runs, unit="run", disable=not runs) as bar:
+        for run in bar:
+            bar.set_description(label := f"{run.suite}: {run.case}, {run.variant}")
+            found = measure(run)
+            store.append(folder, run, found, batch)
+            crashes += found["status"] == "crashed"
+            if found["status"] in ("crashed", "overran"):
+                bar.write(f"{label} {found['status']} ({found['message']})", file=sys.stderr)
+    return crashes
+
+
+def _command(options: argparse.Namespace) -> str:
+    words = ["ucet-teach bench", *options.suites, "--out DIR"]
+    if options.instances is not None:
+        words.append(f"--instances {options.instances.replace(' ', '')}")
+    if options.time_limit is not None:
+        words.append(f"--time-limit {options.time_limit:g}")
+    return " ".join(words)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ucet-teach bench",
+        description="Run the comparisons in the docs. The same command resumes where it stopped.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("suites", nargs="*", metavar="SUITE", help=f"{', '.join(SUITES)}; default: all")
+    add("--out", required=True, metavar="DIR", type=_folder, help="folder for runs and report")
+    add("--instances", metavar="LIST", help="only these, as in 1,5-9,rts-gmlc")
+    add("--time-limit", type=float, metavar="SECONDS", help="for every run, in place of its own")
+    add("--report-only", action="store_true", help="run nothing; report on the runs in DIR")
+    return parser

@@ -1,0 +1,96 @@
+"""Which runs make up each suite."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..paper_cases import INSTANCES
+from ..relaxations import FORMULATIONS
+from .cases import reference_bounds
+
+RACE_MARGIN = 0.005
+TRACED = (5, 7, 14)  # the instances of Fig. 2
+OPTIONAL = {"highs": "highspy", "scip": "pyscipopt"}  # each extra, and the module it brings
+
+Variants = dict[str, dict[str, Any]]
+PAPER: Variants = {"paper": {"method": "paper"}, "paper, mu=1": {"method": "paper", "mu": 1}}
+RIVALS: Variants = {
+    "cbc": {"method": "direct"},
+    "highs": {"method": "direct", "solver": "highs"},
+    "scip": {"solver": "scip"},
+}
+ABLATIONS: Variants = {
+    "default": {},
+    "no grouping": {"grouping": False, "pricing": False},
+    "no tight rows": {"tight": False},
+    "no restricted search": {"restricted": False},
+    "summed perspective cuts": {"cuts": "perspective"},
+    "summed tangent cuts": {"cuts": "tangent"},
+    "cost in place of (29)": {"ellipsoid": False},
+    "mu=1": {"mu": 1},
+}
+ABLATED = ("05", "09", "22", "01-mw", "06-mw", "13-mw", "06-mw+cap")
+FLEETS = [  # case, gap to prove, seconds allowed
+    ("rts-gmlc", 0.002, 60),
+    ("rts-gmlc+cap", 0.005, 60),
+    *((f"paper-{n:02}-mw", 0.001, 60) for n in range(1, 14)),
+    ("paper-13+costs", 0.002, 60),
+    ("paper-13+ramps", 0.002, 60),
+    ("paper-22+costs", 0.005, 120),
+    ("paper-22+ramps", 0.005, 120),
+    ("paper-22+costs", 0.0005, 10),
+    ("paper-22+x10", 0.0005, 60),
+    ("paper-22+x10+costs", 0.005, 120),
+    ("paper-22+week", 0.0005, 60),
+    ("paper-22+rows", 0.0005, 60),
+]
+SUITES = ("default", "relaxations", "paper", "race", "traces", "ablation", "fleets")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One measurement. `options` go to `relax` if they name a formulation, and else to `solve`."""
+
+    suite: str
+    case: str
+    variant: str
+    limit: float
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def instance(self) -> int | None:
+        return int(self.case[6:8]) if self.case.startswith("paper-") else None
+
+    @property
+    def patience(self) -> float:
+        """Seconds until the process is killed. Nothing found after a race's limit counts."""
+        return self.limit + 6 if "target" in self.options else 1.1 * self.limit + 15
+
+
+def plan(suite: str, limit: float | None = None) -> list[Run]:
+    """The runs that a suite needs, under their own limits unless one is given for all."""
+    runs = [run for run in _every_run() if run.suite == suite or _borrows(suite, run)]
+    return [replace(run, limit=float(limit or run.limit)) for run in runs]
+
+
+def _borrows(suite: str, run: Run) -> bool:
+    """Fig. 2 is drawn from runs of two other suites."""
+    shown = run.suite == "race" or run.variant == "paper"
+    return suite == "traces" and shown and run.instance in TRACED
+
+
+def _every_run() -> list[Run]:
+    runs, bounds = [], reference_bounds()
+    for n in INSTANCES:
+        case, target = f"paper-{n:02}", {"target": (1 + RACE_MARGIN) * bounds[n]}
+        racers = {"default": {}, **RIVALS}
+        runs.append(Run("default", case, "default", 60))
+        runs += [Run("relaxations", case, f, 60, {"formulation": f}) for f in FORMULATIONS]
+        runs += [Run("paper", case, name, 20, options) for name, options in PAPER.items()]
+        runs += [Run("race", case, name, 30, options | target) for name, options in racers.items()]
+    for case in ABLATED:
+        runs += [Run("ablation", f"paper-{case}", v, 15, how) for v, how in ABLATIONS.items()]
+    for case, gap, limit in FLEETS:
+        runs.append(Run("fleets", case, f"gap {100 * gap:g} %", limit, {"gap": gap}))
+    return runs
