@@ -183,17 +183,37 @@ def test_changed_cases_are_what_their_names_say():
     assert list(rows.column("cost_linear")) == list(base.column("cost_linear"))
 
 
-def test_scip_solves_the_same_problem_under_a_binding_curved_cap():
-    pytest.importorskip("pyscipopt")
-    from ucet_teach.bench.scip import solve_whole
-
+def capped_case():
     shared = dict(p_min=10, p_max=100, cost_fixed=50, cost_quadratic=0.01, emission_fixed=1)
     units = [
         Unit(name="coal", cost_linear=10, emission_linear=1, emission_quadratic=0.01, **shared),
         Unit(name="gas", cost_linear=30, emission_linear=0.4, emission_quadratic=0.001, **shared),
     ]
-    case = Case(units=units, demand=[90, 130], market=Market(220, 1, buy_limit=0))
+    return Case(units=units, demand=[90, 130], market=Market(220, 1, buy_limit=0))
+
+
+def test_scip_solves_the_same_problem_under_a_binding_curved_cap():
+    pytest.importorskip("pyscipopt")
+    from ucet_teach.bench.scip import solve_whole
+
+    case = capped_case()
     costs = []
     found = solve_whole(case, 60, -math.inf, lambda cost, bound: costs.append(cost))
     assert found["emissions"] == pytest.approx(220, abs=0.01)
     assert costs[-1] == pytest.approx(solve(case, gap=1e-6).cost, rel=1e-4)
+
+
+def test_scip_stops_at_the_target_and_a_point_just_outside_tolerance_is_mended(monkeypatch):
+    pytest.importorskip("pyscipopt")
+    from ucet_teach.bench import scip
+
+    audit = scip._audit
+
+    def nudged(case, model, x, deadline):
+        model.P.assign(x, model.P(x) + 1e-5)
+        return audit(case, model, x, deadline)
+
+    monkeypatch.setattr(scip, "_audit", nudged)
+    found = scip.solve_whole(capped_case(), 60, 1e9, lambda cost, bound: None)
+    assert found["message"] == "the target cost is met"
+    assert found["emissions"] <= 220 + 1e-5

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,7 @@ def _tightness(table: Table, figure: Figure) -> None:
     upper.set(title="Figure 1: each relaxation's value less the original's", ylabel="Gain ($)")
     lower.bar(table.index, table.tight, color=COLORS[3], label="Tight (ours)")
     lower.set(xlabel="Instance", ylabel="Gain ($)", xticks=table.index)
+    lower.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     _legend(upper, lower)
 
 
@@ -65,11 +67,14 @@ def _traces(table: Table, figure: Figure) -> None:
                 ax.step(own.seconds, own.above_bound_percent, **style)
                 empty += [label] * bool(own.cost.isna().all())
         ax.axhline(100 * RACE_MARGIN, color="black", linestyle=":", label="Racers stop below")
-        note = f"\nNo schedule: {', '.join(empty)}" if empty else ""
-        ax.set_title(f"Instance {instance}{note}", fontsize=9)
+        note = f"No schedule: {', '.join(empty)}" if empty else ""
+        ax.set_title(f"Instance {instance}\n{fill(note, 32)}".strip(), fontsize=9)
         ax.set(xlabel="Time (s)", xlim=(0, 1.15 * max(rows.limit.max(), rows.seconds.max())))
     axes[0].set_yscale("symlog", linthresh=0.1, linscale=0.5)
-    axes[0].set(ylabel="Cost above the reference bound (%)", ylim=(0, None))
+    top = 1.5 * max(1, table.above_bound_percent.max())
+    ticks = [0, *np.outer([0.1, 1, 10], [1, 2, 5]).ravel()]
+    axes[0].set_yticks([tick for tick in ticks if tick < top])
+    axes[0].set(ylabel="Cost above the reference bound (%)", ylim=(0, top))
     axes[0].yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     figure.suptitle("Figure 2: checked schedules against time")
     _legend(axes[0], on=axes[-1])
@@ -122,7 +127,7 @@ def _ablation(table: Table, figure: Figure) -> None:
         if not np.isnan(run["gap_seconds"]):
             text, shade[row, column] = f"{run['gap_seconds']:.1f} s", run["gap_seconds"]
         elif not np.isnan(run["gap_percent"]):
-            text = f"gap {run['gap_percent']:.2f} %"
+            text = f"gap {run['gap_percent']:.3f} %"
         ax.text(column, row, text, ha="center", va="center", fontsize=9)
     top = table.limit.max()
     ax.set_facecolor("#F6DFC0")
