@@ -1,0 +1,99 @@
+"""Figures for chapter 1, unit commitment."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
+
+import numpy as np
+from matplotlib import pyplot as plt
+from matplotlib.patches import Rectangle
+
+from ucet_teach import Case
+from ucet_teach.plots import COLORS
+
+
+def marginal_costs(case: Case, output: Mapping[str, float], price: float) -> None:
+    """Each unit's marginal cost over its range, with the dispatched units marked."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    for unit, color in zip(case.units, COLORS, strict=False):
+        power = np.array([unit.p_min, unit.p_max])
+        marginal = unit.cost_linear + 2 * unit.cost_quadratic * power
+        ax.plot(power, marginal, color=color, linewidth=2.5)
+        ax.text(power[1] + 4, marginal[1], unit.name, va="center")
+        if unit.name in output:
+            ax.plot([output[unit.name]] * 2, [0, price], "o:", color=color, markevery=[1])
+            ax.text(output[unit.name] + 4, 2, f"{output[unit.name]:g} MW")
+    ax.axhline(price, color="black", linestyle="--", linewidth=1)
+    ax.text(3, price + 1, f"{price:g} USD/MWh")
+    ax.set(xlim=(0, 330), ylim=(0, 54), xlabel="Output (MW)", ylabel="Marginal cost (USD/MWh)")
+    ax.set_title("The cheapest dispatch has equal marginal costs")
+    plt.show()
+
+
+def best_commitment(costs: Mapping[int, Mapping[str, float]]) -> None:
+    """Cost per MWh of each commitment that is ever the cheapest, given its cost at each demand."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    demand = np.array(list(costs))
+    colors = (COLORS[0], COLORS[3], COLORS[5], COLORS[7])  # gas and oil keep theirs to themselves
+    winners = np.array([min(row, key=row.__getitem__) for row in costs.values()])
+    for label, color in zip(dict.fromkeys(winners), colors, strict=False):
+        average = np.array([row.get(label, np.nan) for row in costs.values()]) / demand
+        ax.plot(demand, average, color=color, linewidth=1, linestyle=":")
+        best = np.where(winners == label, average, np.nan)
+        ax.plot(demand, best, color=color, linewidth=3, label=label)
+    ax.set(xlabel="Demand (MW)", ylabel="Fuel cost ÷ demand (USD/MWh)", ylim=(18.5, 25.5))
+    ax.set_title("Four commitments, each drawn solid where it is the cheapest")
+    ax.legend(loc="lower right")
+    plt.show()
+
+
+def cost_pieces(
+    alpha: float, beta: float, gamma: float, lines: Mapping[int, Sequence[tuple[float, float]]]
+) -> None:
+    """A projected fuel curve over its tangents, and the error, for each number of pieces L."""
+    _, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6), layout="constrained")
+    share = np.linspace(0, 1, 401)
+    curve = alpha + beta * share + gamma * share**2
+    left.plot(share, curve, color="black", linewidth=1, label="true curve", zorder=3)
+    for (pieces, rows), color in zip(lines.items(), COLORS, strict=False):
+        highest = np.max([slope * share + intercept for slope, intercept in rows], axis=0)
+        left.plot(share, highest, color=color, linewidth=2.5, label=f"highest line, L = {pieces}")
+        right.plot(share, curve - highest, color=color, linewidth=2, label=f"L = {pieces}")
+    left.set(ylabel="Fuel cost (USD/h)", title="The gas unit, online")
+    right.set(ylabel="Error (USD/h)", title="True curve minus highest line")
+    for ax in (left, right):
+        ax.set_xlabel(r"Projected output $\tilde P$")
+        ax.legend(loc="upper left")
+    plt.show()
+
+
+def schedule(case: Case, plan: SimpleNamespace, before: SimpleNamespace | None = None) -> None:
+    """Stacked output over a table of MW. Cells that were switched since `before` are framed;
+    if there are none, those whose output changed get a dotted frame."""
+    _, (chart, table) = plt.subplots(
+        2, figsize=(7, 3.6), sharex=True, height_ratios=[5, 3], layout="constrained"
+    )
+    hours = np.arange(1, case.hours + 1)
+    for i, (power, color) in enumerate(zip(plan.power, COLORS, strict=False)):
+        chart.bar(hours, power, 0.92, plan.power[:i].sum(axis=0), color=color)
+        for t in hours[plan.on[i] == 1]:
+            table.add_patch(Rectangle((t - 0.46, i - 0.44), 0.92, 0.88, color=color, alpha=0.45))
+            table.text(t, i, f"{power[t - 1]:.0f}", ha="center", va="center")
+    title = f"{plan.rules[-1].__name__}: {plan.cost:,.0f} USD"
+    if before is not None:
+        title = f"With {title} ({plan.cost - before.cost:+,.0f})"
+        changed, style = plan.on != before.on, "-"
+        if not changed.any():
+            changed, style = abs(plan.power - before.power) > 0.5, ":"
+        for row, column in np.argwhere(changed):
+            corner = (column + 0.54, row - 0.44)
+            table.add_patch(Rectangle(corner, 0.92, 0.88, fill=False, linewidth=2, linestyle=style))
+    chart.set(ylabel="Output (MW)", title=title, ylim=(0, 1.06 * max(case.demand)))
+    chart.tick_params(bottom=False)
+    chart.spines[["top", "right"]].set_visible(False)
+    table.set(xlabel="Hour", xticks=hours, xlim=(0.4, case.hours + 0.6))
+    table.set(ylim=(-0.55, case.size - 0.45), frame_on=False)
+    table.set_yticks(range(case.size), case.unit_names)
+    table.tick_params(length=0)
+    plt.show()

@@ -1,0 +1,98 @@
+"""Figures for chapter 3, the perspective cut."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from matplotlib import pyplot as plt
+
+from ucet_teach.case import Array
+from ucet_teach.plots import COLORS
+
+Formula = Callable[..., Array]
+PLAIN, HULL, TANGENT, CUT = COLORS[1], COLORS[0], COLORS[5], COLORS[2]
+
+
+def hull(plain: Formula, hull: Formula) -> None:
+    """Two floors for η over the triangle 0 ≤ P ≤ u ≤ 1, with the on/off set in black."""
+    figure = plt.figure(figsize=(9, 4.3))
+    figure.subplots_adjust(left=0.03, right=0.99, bottom=0.06, top=0.94, wspace=0.08)
+    line = np.linspace(0, 1, 41)
+    u, level = np.meshgrid(line, line)
+    panels = [
+        (plain, PLAIN, r"The plain square: $\eta \geq P^2$"),
+        (hull, HULL, r"The convex hull: $\eta \geq P^2/u$"),
+    ]
+    for number, (floor, color, title) in enumerate(panels, start=1):
+        ax = figure.add_subplot(1, 2, number, projection="3d", computed_zorder=False)
+        ax.plot([0, 1, 1, 0], [0, 0, 1, 0], 0, color=COLORS[7], linewidth=1, linestyle=":")
+        ax.plot_surface(u, u * level, floor(u, u * level), color=color, alpha=0.35, linewidth=0)
+        for p in np.linspace(0, 1, 9):
+            ax.plot(line, p * line, floor(line, p * line), color=color, linewidth=1.2)
+        ax.plot(np.ones_like(line), line, floor(1, line), color="black", linewidth=3)
+        ax.plot([0], [0], [0], "o", color="black", markersize=8)
+        ax.text(0, 0, 0.1, "off", ha="center")
+        ax.text(1, 1, 1.05, "on", ha="center")
+        ticks = [0, 0.5, 1]
+        ax.set(xlabel="u (online)", ylabel="P (output)", zlabel="η", title=title)
+        ax.set(xticks=ticks, yticks=ticks, zticks=ticks)
+        ax.view_init(elev=16, azim=-66)
+    plt.show()
+
+
+def slices(level: float, hull: Formula, tangent: Formula, cut: Formula) -> None:
+    """The two floors and the two cuts at one level, for three values of u."""
+    figure, axes = plt.subplots(1, 3, figsize=(8.5, 3.8), sharey=True, layout="constrained")
+    for ax, u in zip(axes, (1, 0.6, 0.3), strict=True):
+        P = np.linspace(0, u, 100)
+        ax.plot(P, hull(u, P), color=HULL, linewidth=3, label="hull $P^2/u$")
+        ax.plot(P, hull(1, P), color=PLAIN, linewidth=1.5, label="plain square $P^2$")
+        ax.plot(P, cut(level, u, P), color=CUT, label=f"perspective cut, p = {level}")
+        ax.plot(P, tangent(level, u, P), "--", color=TANGENT, label=f"tangent, p = {level}")
+        ax.plot(level * u, hull(u, level * u), "o", color="black")
+        ax.axhline(0, color=COLORS[7], linewidth=0.5)
+        ax.set(title=f"u = {u}", xlabel="P, from 0 to u", xlim=(0, 1), ylim=(-0.4, 1))
+    axes[0].set_ylabel("Least η allowed")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    plt.show()
+
+
+def bounds(online: Array, plain: Array, hull: Array, real: Mapping[int, float]) -> None:
+    """The cost of each relaxation against the number of engines online, with its minimum."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    for cost, color, label in ((hull, HULL, "convex hull"), (plain, PLAIN, "plain square")):
+        ax.plot(online, cost, color=color, linewidth=2.5, label=label)
+        lowest = online[cost.argmin()], cost.min()
+        ax.plot(*lowest, "v", color=color, markersize=10)
+        ax.annotate(f"bound {cost.min():.0f}", lowest, (-8, -19), textcoords="offset points")
+    ax.plot(list(real), list(real.values()), "o", color="black", label="real schedules")
+    for point in real.items():
+        ax.annotate(f"{point[1]:.0f}", point, (0, 8), textcoords="offset points", ha="center")
+    ax.set(xlabel="Engines online, k", ylabel="Cost (USD)", ylim=(2950, 3950))
+    ax.set_title("At whole numbers, the hull gives the true cost")
+    ax.legend(loc="lower right")
+    plt.show()
+
+
+def counterexample(output: Array, true: Array, tangent: Array, perspective: Array) -> None:
+    """What (20), (22) and (23) ask of η with one unit on and one off."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    ax.plot(output, true, color="black", linewidth=2, label="the constraint (20)")
+    ax.plot(output, perspective, color=CUT, linewidth=2, label="perspective cut (23)")
+    ax.plot(output, tangent, "--", color=TANGENT, linewidth=2, label="tangent (22)")
+    ax.fill_between(
+        output,
+        tangent.clip(0),
+        perspective.clip(0),
+        color=CUT,
+        alpha=0.2,
+        linewidth=0,
+        label="η ≥ 0, passes (22), fails (23)",
+    )
+    ax.plot(1, 0, "o", color="black", markerfacecolor="white", markersize=8, label="our point")
+    ax.axhline(0, color=COLORS[7], linewidth=0.5)
+    ax.set(xlabel=r"Projected output $\tilde P$ of the first unit", ylabel="Least η allowed (t)")
+    ax.set(ylim=(-0.6, 1.1), title="With one unit on and one off, the cuts differ")
+    ax.legend(loc="upper left")
+    plt.show()
