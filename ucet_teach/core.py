@@ -13,6 +13,7 @@ from .pricing import Consensus, price
 from .search import Part, Search
 
 MANY_GROUPS = 60  # above this, one LP of the whole model takes longer than pricing
+MOST_UNDECIDED = 40  # in the first core
 FIRST_CORE = 20  # units beside the undecided ones
 
 
@@ -29,7 +30,8 @@ def solve_cores(search: Search, whole: Part) -> None:
     on, p = consensus.blend(lambda plan: plan.on), consensus.blend(lambda plan: plan.p)
     undecided = abs(on - on.round()).max(axis=1) > 1e-6
     order = _by_doubt(whole.units, consensus, on, p, undecided)
-    size = undecided.sum() + FIRST_CORE
+    _settle(whole.units, consensus, on, p, order[MOST_UNDECIDED : undecided.sum()])
+    size = min(undecided.sum(), MOST_UNDECIDED) + FIRST_CORE
     while size < 0.7 * len(order) and not search.finished:
         core = _core(whole, on.round(), p.clip(0, 1), np.sort(order[:size]), search.settings.pieces)
         search.record("regroup", note=f"a core of {size} units")
@@ -46,6 +48,18 @@ def _by_doubt(f: Fleet, consensus: Consensus, on: Array, p: Array, undecided: Ar
         moved = 0.7 * moved + (f.span * abs(plan.p - p)).sum(axis=1)
     ranks = [np.argsort(np.argsort(np.where(undecided, 0, -score))) for score in (switched, moved)]
     return np.lexsort((np.minimum(*ranks), ~undecided))
+
+
+def _settle(f: Fleet, consensus: Consensus, on: Array, p: Array, rows: Indices) -> None:
+    """Give each of these units one of the plans in its blend, so that the errors in MW cancel."""
+    error = np.zeros(on.shape[1])
+    for i in rows:
+        plans = [consensus.plans[k] for k in np.flatnonzero(consensus.weights[:, i] > 1e-9)]
+        errors = [
+            error + f.p_min[i] * (q.on[i] - on[i]) + f.span[i] * (q.p[i] - p[i]) for q in plans
+        ]
+        best = int(np.argmin(np.linalg.norm(errors, axis=1)))
+        error, on[i], p[i] = errors[best], plans[best].on[i], plans[best].p[i]
 
 
 def _core(whole: Part, on: Array, p: Array, rows: Indices, pieces: int) -> Part:

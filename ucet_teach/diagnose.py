@@ -14,6 +14,7 @@ from .model import Model
 
 NOISE = 1e-5  # MW
 MOST_LISTED = 6
+MAX_ROUNDS = 30
 
 
 def plain_shortage(f: Fleet, system: System) -> str:
@@ -77,16 +78,17 @@ def _least_emissions(groups: Fleet, system: System, engine: Engine) -> str:
     m.h.assign(outer.program.upper, np.inf)
     least = -np.inf
     for integer in (False, True):
-        while engine.remaining > 0.5:
+        for _ in range(MAX_ROUNDS):
             if integer:
-                found = engine.milp(outer.program, m.emissions, Limits(engine.remaining / 2))
+                limits = Limits(engine.remaining / 2, max(0.02 * (least - cap), 1e-6))
+                found = engine.milp(outer.program, m.emissions, limits)
             else:
                 found = engine.lp(outer.program, m.emissions)
             if found.x is None:
                 break
             least = max(least, found.bound)
             rows, violation = outer.separate(found.x)
-            if violation <= max(1e-4 * (least - cap), 1e-7) or found.status != "optimal":
+            if violation <= 1e-4 * abs(least - cap) + 1e-5 or found.status != "optimal":
                 break
             outer.program.add(rows)
     if least <= cap:

@@ -70,6 +70,10 @@ class Engine:
     def remaining(self) -> float:
         return self.deadline - time.perf_counter()
 
+    def check_time(self) -> None:
+        if self.remaining <= 0:
+            raise OutOfTime
+
     def lp(self, program: Program, objective: Linear) -> Solution:
         """Solve the continuous relaxation, from the last basis if it was solved before."""
         key, width, sent = self._warm.pop(program, (0, -1, 0))
@@ -129,8 +133,7 @@ class Engine:
     ) -> Solution:
         """Send one request and wait. A worker that outstays `patience` seconds is killed."""
         give_up = time.perf_counter() + patience
-        if self.remaining <= 0:
-            raise OutOfTime
+        self.check_time()
         rows = Rows.stack(program.blocks[sent:], program.width)
         gradient = objective.gradient(program.width)
         request = SimpleNamespace(

@@ -22,7 +22,7 @@ from .self_schedule import Plans, Prices, self_schedule
 from .settings import Settings
 
 BUNDLES = 64  # units share cutting planes in this many bundles, which keeps the LP small
-SAMPLE = 100  # a large fleet starts from the prices of a sample of this size
+SAMPLE = 8  # a large fleet starts from the prices of one unit in this many
 MAX_ROUNDS = 400
 
 
@@ -42,19 +42,20 @@ class Consensus:
 def price(
     f: Fleet, system: System, settings: Settings, engine: Engine, report: Callable[[float], None]
 ) -> Consensus | None:
-    """Climb for at most half the time left, reporting each round's bound. None if the prices run
+    """Climb for up to about half the time left, reporting each round's bound. None if the prices run
     away, as they do when the case is infeasible."""
-    give_up = engine.remaining / 2
+    give_up = 0.55 * engine.remaining
     center, box = _first_prices(f, system, settings.pieces)
-    if len(f) > 4 * SAMPLE:
+    if len(f) > SAMPLE * BUNDLES:
         rough = replace(settings, gap=max(settings.gap, 0.005))
         if first := price(*_sample(f, system), rough, engine, lambda bound: None):
-            center, box = first.prices, box / 3
+            center, box = first.prices, box / 4
     dual, plans = _Dual(f, system, settings.pieces), []
     trial, scale, inside = center, 1.0, True
     for _ in range(MAX_ROUNDS):
         energy, capacity = np.split(trial[:-1], 2)
-        plans.append(self_schedule(f, Prices(energy, capacity, trial[-1]), settings.pieces))
+        prices = Prices(energy, capacity, trial[-1])
+        plans.append(self_schedule(f, prices, settings.pieces, engine.check_time))
         report(plans[-1].bound.sum() + dual.system_value(trial))
         dual.add(plans[-1])
         if dual.estimate(trial) >= dual.estimate(center):
@@ -70,6 +71,8 @@ def price(
             return None
         if engine.remaining < give_up:
             break
+    if not inside:  # while the box binds, the blend misses the demand
+        weights = dual.maximise(center - 1000 * box, center + 1000 * box, engine)[1]
     return Consensus(center, plans, weights)
 
 
@@ -126,7 +129,9 @@ class _Dual:
 def _sample(f: Fleet, system: System) -> tuple[Fleet, System]:
     """Units drawn evenly from small to large, facing their share of the demand and the market."""
     size = (f.p_min + f.span)[:, 0]
-    rows = np.lexsort((f.beta[:, 0], size))[np.linspace(0, len(f) - 1, SAMPLE).astype(int)]
+    rows = np.lexsort((f.beta[:, 0], size))[
+        np.linspace(0, len(f) - 1, len(f) // SAMPLE).astype(int)
+    ]
     share, market = size[rows].sum() / max(size.sum(), 1e-9), system.market
     tonnes = {
         name: share * getattr(market, name) for name in ("allowance", "buy_limit", "sell_limit")
