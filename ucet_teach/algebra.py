@@ -97,10 +97,9 @@ class Linear:
     def __add__(self, other: Linear | ArrayLike) -> Linear:
         other = Linear.of(other)
         constant = np.asarray(self.constant + other.constant)
-        columns, weights = zip(
-            self._spread(constant.shape), other._spread(constant.shape), strict=True
-        )
-        return Linear(np.concatenate(columns, -1), np.concatenate(weights, -1), constant)
+        mine, theirs = self._spread(constant.shape), other._spread(constant.shape)
+        columns = np.concatenate([mine[0], theirs[0]], axis=-1)
+        return Linear(columns, np.concatenate([mine[1], theirs[1]], axis=-1), constant)
 
     def __mul__(self, factor: ArrayLike) -> Linear:
         if isinstance(factor, Linear):
@@ -143,10 +142,10 @@ class Linear:
         moved = self[np.arange(units)[:, None], source.clip(0, horizon - 1)]
         return moved * inside + np.where(inside, 0.0, outside)
 
-    def window(self, weights: Array, first: int = 0, step: int = 1) -> Linear:
+    def window(self, weights: NDArray[Any], first: int = 0, step: int = 1) -> Linear:
         """For units × hours: Σⱼ weights[..., j] · self.lag(first + step·j)."""
         horizon = self.shape[1]
-        used = np.flatnonzero(weights.any(axis=(0, 1))[:horizon])
+        used = np.flatnonzero(weights[..., :horizon].any(axis=(0, 1)))
         source = np.arange(horizon)[:, None] - first - step * used
         inside = (source >= 0) & (source < horizon)
         return (self[:, source.clip(0, horizon - 1)] * (weights[..., used] * inside)).sum(axis=2)

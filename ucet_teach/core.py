@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .case import Array
 from .center_point import center_point
@@ -39,7 +40,9 @@ def solve_cores(search: Search, whole: Part) -> None:
         size *= 2
 
 
-def _by_doubt(f: Fleet, consensus: Consensus, on: Array, p: Array, undecided: Array) -> Indices:
+def _by_doubt(
+    f: Fleet, consensus: Consensus, on: Array, p: Array, undecided: NDArray[np.bool_]
+) -> Indices:
     """The undecided units first. Then, turn about, those that changed their commitment most
     recently as the prices settled, and those that move the most MW when prices stir."""
     switched, moved = np.zeros((2, len(f)))

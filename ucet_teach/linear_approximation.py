@@ -90,9 +90,9 @@ def nearby_interior_point(outer: OuterApproximation, engine: Engine) -> Array | 
     most = float(model.bought(outer.program.upper))
     room = model.system.market.allowance + most - model.emissions(x)
     center = np.array(x)
-    for variable, value in [
-        (model.eta, model.eta(x) + room), (model.bought, most), (model.sold, 0),
-        (model.u_buy, 1), (model.u_sell, 0),
-    ]:  # fmt: skip
-        variable.assign(center, value)
+    model.eta.assign(center, model.eta(x) + room)
+    model.bought.assign(center, most)
+    model.u_buy.assign(center, 1)
+    model.sold.assign(center, 0)
+    model.u_sell.assign(center, 0)
     return center if model.g(center) < -abs(model.g(x)) else deepest_point(outer, engine)

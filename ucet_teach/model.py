@@ -11,7 +11,10 @@ import numpy as np
 from . import tight_rows
 from .algebra import Linear, Program
 from .case import Array
+from .errors import TooLarge
 from .fleet import Fleet, System
+
+MOST_ENTRIES = 25_000_000  # about 2 GB and a few seconds to build
 
 
 class Model:
@@ -35,10 +38,10 @@ class Model:
         self.program = Program()
         self.hour = np.arange(1, len(system.demand) + 1)
         self.may_run = np.ones((len(fleet), len(self.hour)), dtype=bool)
-        if commitment is None:
-            start_cost = self._add_commitment()
-        else:
-            start_cost = self._fix_commitment(commitment)
+        window = min(np.maximum(fleet.min_up, fleet.hot_hours).max(), len(self.hour))
+        if self.may_run.size * (50 + window * (commitment is None)) > MOST_ENTRIES:
+            raise TooLarge(f"{len(fleet):,} groups × {len(self.hour):,} hours is too large a model")
+        start_cost = self._add_commitment() if commitment is None else self._fix(commitment)
         self._add_output()
         self._add_system_rows()
         self.cost = self._add_fuel_cost() + start_cost + self._add_trading()  # (18)
@@ -81,7 +84,7 @@ class Model:
         )
         return surcharge
 
-    def _fix_commitment(self, on: Array) -> float:
+    def _fix(self, on: Array) -> float:
         """Make u, s and d constants, returning the cost of starts."""
         f = self.fleet
         change = np.diff(on, prepend=f.u0)

@@ -42,8 +42,8 @@ class Consensus:
 def price(
     f: Fleet, system: System, settings: Settings, engine: Engine, report: Callable[[float], None]
 ) -> Consensus | None:
-    """Climb for up to about half the time left, reporting each round's bound. None if the prices run
-    away, as they do when the case is infeasible."""
+    """Climb for at most about half the time left, reporting each round's bound. None if the
+    prices run away, as they do when the case is infeasible."""
     give_up = 0.55 * engine.remaining
     center, box = _first_prices(f, system, settings.pieces)
     if len(f) > SAMPLE * BUNDLES:
@@ -51,7 +51,7 @@ def price(
         if first := price(*_sample(f, system), rough, engine, lambda bound: None):
             center, box = first.prices, box / 4
     dual, plans = _Dual(f, system, settings.pieces), []
-    trial, scale, inside = center, 1.0, True
+    trial, scale, pushed = center, np.ones_like(box), np.zeros_like(box)
     for _ in range(MAX_ROUNDS):
         energy, capacity = np.split(trial[:-1], 2)
         prices = Prices(energy, capacity, trial[-1])
@@ -59,15 +59,18 @@ def price(
         report(plans[-1].bound.sum() + dual.system_value(trial))
         dual.add(plans[-1])
         if dual.estimate(trial) >= dual.estimate(center):
-            center, scale = trial, scale * (1 if inside else 1.3)
+            center = trial
         else:
-            scale = max(scale * 0.7, 0.02)
+            scale *= 0.8
         trial, weights = dual.maximise(center - scale * box, center + scale * box, engine)
-        inside = bool((abs(trial - center) < 0.999 * scale * box).all())
+        # The box grows for a price that keeps pushing one way, and shrinks for one that swings.
+        push = np.trunc(1.001 * (trial - center) / (scale * box))
+        scale = (scale * 1.6 ** (push * pushed)).clip(0.02)
+        pushed, inside = push, not push.any()
         promise = dual.estimate(trial) - dual.estimate(center)
         if inside and promise <= max(settings.gap / 20, 1e-6) * abs(dual.estimate(center)):
             break
-        if scale > 1e6:
+        if scale.max() > 1e6:
             return None
         if engine.remaining < give_up:
             break

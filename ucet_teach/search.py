@@ -86,9 +86,20 @@ class Search:
         return self.cost - max(self.settings.gap, 1e-9) * abs(self.cost)
 
     @property
+    def contradicted(self) -> bool:
+        """A bound above a checked schedule's cost is wrong: some cut was not valid."""
+        return self.bound > self.cost + 1e-4 * abs(self.cost) + 1e-6
+
+    @property
+    def proved(self) -> float | None:
+        """The bound as it may be reported."""
+        bound = min(self.bound, self.cost)
+        return bound if math.isfinite(bound) and not self.contradicted else None
+
+    @property
     def finished(self) -> bool:
-        proved = self.bound >= self.sufficient_bound
-        return proved or self.cost <= self.settings.target or self.engine.interrupted
+        closed = self.bound >= self.sufficient_bound
+        return closed or self.cost <= self.settings.target or self.engine.interrupted
 
     def offer(self, part: Part, on: Array, p: Array) -> bool:
         """Replay a schedule of the part (p is projected); keep it if it is feasible and best."""
@@ -112,7 +123,7 @@ class Search:
     def record(self, kind: str, bound: float = -math.inf, **details: Any) -> None:
         """Log a step. `bound` must hold for the whole case."""
         self.bound = max(self.bound, float(bound))
-        known = [v if math.isfinite(v) else None for v in (self.cost, min(self.bound, self.cost))]
-        self.steps.append(Step(kind, self.seconds, *known, **details))
+        cost = self.cost if self.best else None
+        self.steps.append(Step(kind, self.seconds, cost, self.proved, **details))
         if self.progress:
             self.progress(self.steps[-1])

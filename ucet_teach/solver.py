@@ -13,6 +13,7 @@ from .core import MANY_GROUPS, solve_cores
 from .cuts import Cut
 from .diagnose import explain, plain_shortage
 from .engine import Engine, OutOfTime
+from .errors import TooLarge
 from .groups import blocks_of, break_up
 from .result import Result, Status, Step
 from .search import Part, Search
@@ -68,6 +69,8 @@ def solve(
             reason = _run(search)
         except OutOfTime:
             engine.timed_out = True
+        except TooLarge as error:
+            reason = str(error)
         except KeyboardInterrupt:
             engine.interrupted = True
     return _result(search, method, reason)
@@ -109,23 +112,30 @@ def _in_blocks(search: Search, whole: Part) -> None:
         most = 2 * len(part.units)
 
 
+def _verdict(search: Search, reason: str) -> tuple[Status, str]:
+    """The status, and why the search ended."""
+    engine, trusting = search.engine, search.settings.has_user_cuts
+    status: Status = "feasible" if search.best else "no_solution"
+    if search.contradicted:
+        return status, "a cut removed a feasible schedule, so there is no bound: try check_cut"
+    if search.bound == math.inf:
+        if trusting and not reason:
+            return status, "the cuts leave no schedule, and no other cause was found: try check_cut"
+        return "infeasible", reason or "no schedule obeys all the rules"
+    if search.bound >= search.sufficient_bound:
+        return "optimal", "the gap is met" + ", if your cuts are valid" * trusting
+    if engine.interrupted:
+        return status, "interrupted"
+    if search.finished:
+        return status, "the target cost is met"
+    if engine.timed_out:
+        return status, reason or "the time limit was reached"
+    return status, reason or "the method's stopping rule was met before the gap was proved"
+
+
 def _result(search: Search, method: str, reason: str) -> Result:
     best, engine = search.best, search.engine
-    status: Status = "feasible" if best else "no_solution"
-    if search.bound == math.inf and not best and not reason and search.settings.has_user_cuts:
-        message = "the cuts leave no schedule, and nothing else was found wrong: try check_cut"
-    elif search.bound >= search.sufficient_bound:
-        status = "optimal" if best else "infeasible"
-        message = "the gap is met" if best else reason or "no schedule obeys all the rules"
-    elif engine.interrupted:
-        message = "interrupted"
-    elif search.finished:
-        message = "the target cost is met"
-    elif engine.timed_out:
-        message = "the time limit was reached"
-    else:
-        message = "the method's stopping rule was met before the gap was proved"
-    bound = min(search.bound, search.cost)
+    status, message = _verdict(search, reason)
     schedule = {}
     if best:
         schedule = {name: value for name, value in vars(best.audit).items() if name != "faults"}
@@ -133,5 +143,5 @@ def _result(search: Search, method: str, reason: str) -> Result:
     return Result(
         case=search.case, status=status, method=method, solver=engine.solver,
         seconds=search.seconds, message=message, steps=tuple(search.steps),
-        lower_bound=bound if math.isfinite(bound) else None, **schedule,
+        lower_bound=search.proved, **schedule,
     )  # fmt: skip

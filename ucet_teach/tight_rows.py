@@ -17,6 +17,8 @@ from .case import Array
 if TYPE_CHECKING:
     from .model import Model
 
+FARTHEST = 12  # hours back and ahead; any number is valid, and few units ramp for longer
+
 
 def ramping_sum(
     model: Model, worth: Callable[[Array], Array], favour_starts: bool = True
@@ -27,7 +29,7 @@ def ramping_sum(
     hours back and `b` ahead with a + b ≤ T_on counts no unit twice.
     """
     f = model.fleet
-    away = np.arange(int(f.min_up.max()))[:, None, None]
+    away = np.arange(min(int(f.min_up.max()), FARTHEST))[:, None, None]
     after_start, before_stop = (f.start + away * f.up), (f.shut + away * f.down)
     a, b = (after_start < 1).sum(axis=0), (before_stop < 1).sum(axis=0)
     if favour_starts:

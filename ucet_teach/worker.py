@@ -195,7 +195,7 @@ def serve(solver: str) -> None:
     while True:
         request = requests.get()
         warm = {key: model for key, model in warm.items() if key in request.keep}
-        model = warm.get(request.key) or {"cbc": Cbc, "highs": Highs}[solver](request)
+        model = warm.get(request.key) or (Cbc(request) if solver == "cbc" else Highs(request))
         if request.key is not None:
             warm[request.key] = model
         send(model.solve(request, lambda x: send({"status": "running", "x": x})))
