@@ -7,6 +7,7 @@ import io
 import json
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NoReturn
@@ -43,7 +44,9 @@ def _run(argv: list[str]) -> int:
 
             return bench(argv[1:])
         options = _parser().parse_args(argv)
-        status = options.run(options, report)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_, **__: print(f"warning: {text}", file=sys.stderr)
+            status = options.run(options, report)
     except SystemExit as stop:  # argparse has answered --help or --version, or refused a flag
         if not isinstance(stop.code, int):
             raise

@@ -1,4 +1,4 @@
-"""The two errors that the package raises on purpose."""
+"""The errors that the package raises on purpose."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """The LP/MILP solver crashed or could not be started."""
+
+
+class TooLarge(SolverError):
+    """A model would take more memory and time to build than any solve could repay."""
