@@ -7,7 +7,7 @@ import math
 import time
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,7 +107,7 @@ class Engine:
         overdue = time.perf_counter() - began >= seconds
         self.timed_out |= overdue and seconds < limits.seconds
         if solution.status == "infeasible":
-            if overdue:  # CBC also says so when its time runs out before it has branched
+            if overdue or self.interrupted:  # a search that was cut short proves nothing
                 return Solution("stopped")
             return Solution("infeasible", bound=limits.cutoff)
         bound = solution.bound + offset
@@ -144,23 +144,23 @@ class Engine:
             limits=SimpleNamespace(**vars(limits)),
         )  # fmt: skip
         worker, self._worker = self._worker or process.acquire(self.solver), None
-        latest: Any = None
+        reply = None
         try:
             worker.send(request)
-            while (wait := give_up - time.perf_counter()) > 0:
-                reply = worker.receive(min(wait, 0.2))  # short waits let Ctrl-C through
-                if reply and reply["status"] != "running":
-                    self._worker = worker
-                    return Solution(**reply)
-                if reply and gradient @ (latest := reply["x"]) <= limits.good_enough:
-                    break
-        except KeyboardInterrupt:
-            if latest is None or self.interrupted:
-                raise
-            self.interrupted = True  # a moment more, to turn the latest point into a schedule
-            self.deadline = min(self.deadline, time.perf_counter() + 1.5)
+            try:
+                reply = worker.receive(give_up - time.perf_counter())
+            except KeyboardInterrupt:
+                if self.interrupted or not integer.any():
+                    raise
+                # A moment more, to fetch the solver's best point and make a schedule of it.
+                self.interrupted = True
+                self.deadline = min(self.deadline, time.perf_counter() + 2)
+                worker.send("stop")
+                reply = worker.receive(1)
         finally:
-            if self._worker is None:
+            if reply is None:
                 worker.kill()
                 self._warm = {}
-        return Solution("stopped", latest)
+            else:
+                self._worker = worker
+        return Solution(**reply) if reply else Solution("stopped")

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -54,10 +55,13 @@ class Worker:
 
     def receive(self, seconds: float) -> dict[str, Any] | None:
         """The next reply, or None if none comes in time."""
-        try:
-            reply = self._replies.get(timeout=seconds)
-        except queue.Empty:
-            return None
+        give_up = time.perf_counter() + seconds
+        while True:
+            with contextlib.suppress(queue.Empty):
+                reply = self._replies.get(timeout=0.1)  # on Windows, a long wait hides Ctrl-C
+                break
+            if time.perf_counter() >= give_up:
+                return None
         if reply is None:
             self._log.seek(0)
             last_words = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]

@@ -148,7 +148,13 @@ class Trials:
         limits = Limits(good_enough=self.settings.target, relative_gap=self.settings.gap / 2)
         if search.best:
             limits = replace(limits, cutoff=search.sufficient_bound + 1e-10 * abs(search.cost))
-        return self._trial(search.engine.milp(self.outer.program, self.model.cost, limits))
+        program, cost = self.outer.program, self.model.cost
+        if self.tries == 0 and math.isfinite(self.settings.target):
+            # A schedule is wanted more than a proof, so the solver may take all its shortcuts.
+            look = search.engine.milp(program, cost, replace(limits, proof=False))
+            if look.status != "infeasible":
+                return self._trial(replace(look, bound=-math.inf))
+        return self._trial(search.engine.milp(program, cost, limits))
 
     def _trial(self, solution: Solution, **details: float | None) -> TrialPoint | None:
         if solution.x is None or solution.status == "infeasible":

@@ -13,14 +13,22 @@ import queue
 import signal
 import sys
 import threading
-from collections.abc import Callable
 from types import SimpleNamespace as Request
 from typing import Any
 
 import numpy as np
 
 Reply = dict[str, Any]
-Report = Callable[[Any], None]  # takes each improved integer point as it is found
+asked_to_stop = threading.Event()
+
+# CBC's progress callback, which python-mip does not declare. (Its incumbent callback is of no
+# use: it passes the LP solution.) Later versions only append fields.
+PROGRESS = """
+    typedef struct {
+        int size, kind; double seconds, primal, dual, gap; int nodes, has_incumbent, has_bound;
+    } Progress;
+    void Cbc_setProgressCallback(void *model, int (*call)(void *, Progress *, void *), void *);
+"""
 
 
 class Cbc:
@@ -64,9 +72,9 @@ class Cbc:
     def _array(self, pointer: Any, size: int) -> Any:
         return np.frombuffer(self.ffi.buffer(pointer, 8 * size)).copy()
 
-    def solve(self, request: Request, report: Report) -> Reply:
+    def solve(self, request: Request) -> Reply:
         self._update(request)
-        return self._milp(request, report) if request.integer.any() else self._lp()
+        return self._milp(request) if request.integer.any() else self._lp()
 
     def _lp(self) -> Reply:
         self.lib.Cbc_setPrimalTolerance(self.handle, 1e-8)
@@ -77,7 +85,7 @@ class Cbc:
         duals = self._array(self.lib.Cbc_getRowPrice(self.handle), self.rows)
         return {"status": "optimal", "x": x, "bound": self.columns[:, 2] @ x, "duals": duals}
 
-    def _milp(self, request: Request, report: Report) -> Reply:
+    def _milp(self, request: Request) -> Reply:
         model, lib, limits = self.model, self.lib, request.limits
         model.max_mip_gap, model.max_mip_gap_abs = limits.relative_gap, limits.absolute_gap
         model.integer_tol, model.infeas_tol = 1e-7, 1e-7
@@ -89,16 +97,17 @@ class Cbc:
         if np.isfinite(limits.cutoff):
             model.cutoff = limits.cutoff
 
-        @self.ffi.callback("int(void *, double, int, char **, double *, void *)")
-        def found(_: Any, value: float, count: int, names: Any, values: Any, data: Any) -> int:
-            x = np.zeros(len(self.columns))
-            for k in range(count):
-                x[int(self.ffi.string(names[k])[1:])] = values[k]
-            report(x)
-            return 0
+        root_solved = False
 
-        if limits.proof:  # after preprocessing the callback sees only some of the columns
-            lib.Cbc_addIncCallback(self.handle, found, self.ffi.NULL)
+        @self.ffi.callback("int(void *, Progress *, void *)")
+        def should_stop(_: Any, progress: Any, __: Any) -> bool:
+            nonlocal root_solved
+            root_solved |= bool(progress.has_bound)
+            good = progress.has_incumbent and progress.primal <= limits.good_enough
+            return bool(good) or asked_to_stop.is_set()
+
+        lib.Cbc_setParameter(self.handle, b"progressInterval", b"0.2")
+        lib.Cbc_setProgressCallback(self.handle, should_stop, self.ffi.NULL)
         caps = {"max_nodes": limits.nodes, "max_solutions": limits.solutions}
         status = model.optimize(
             max_seconds=limits.seconds, **{name: cap for name, cap in caps.items() if cap}
@@ -108,17 +117,11 @@ class Cbc:
         reply: Reply = {"status": "optimal" if status == "OPTIMAL" else "stopped"}
         if status in ("OPTIMAL", "FEASIBLE"):
             reply["x"] = self._array(lib.Cbc_getColSolution(self.handle), len(self.columns))
-        # Until the root LP is solved, the "best possible" value is that of an unfinished simplex.
-        if status in ("OPTIMAL", "FEASIBLE") or (
-            status == "NO_SOLUTION_FOUND" and self._branched()
-        ):
-            reply["bound"] = lib.Cbc_getBestPossibleObjValue(self.handle)
+        # Until the root LP is solved, the "best possible" value is no bound.
+        if "x" in reply or (status == "NO_SOLUTION_FOUND" and root_solved):
+            bound = lib.Cbc_getBestPossibleObjValue(self.handle)
+            reply["bound"] = bound if bound < 1e49 else -np.inf
         return reply
-
-    def _branched(self) -> bool:
-        if not hasattr(self.lib, "Cbc_getNodeCount"):  # in the library, but not declared by mip
-            self.ffi.cdef("int Cbc_getNodeCount(void *model);")
-        return self.lib.Cbc_getNodeCount(self.handle) > 0
 
 
 class Highs:
@@ -131,7 +134,7 @@ class Highs:
         self.model.setOptionValue("output_flag", False)
         self.model.addVars(len(request.lower), request.lower, request.upper)
 
-    def solve(self, request: Request, report: Report) -> Reply:
+    def solve(self, request: Request) -> Reply:
         model, limits, width = self.model, request.limits, len(request.lower)
         every = np.arange(width, dtype=np.int32)
         model.changeColsBounds(width, every, request.lower, request.upper)
@@ -143,15 +146,14 @@ class Highs:
         options: dict[str, Any] = {"primal_feasibility_tolerance": 1e-8}
         if is_milp := request.integer.any():
             model.changeColsIntegrality(width, every, request.integer.astype(np.uint8))
-            model.cbMipImprovingSolution.subscribe(
-                lambda event: report(np.array(event.data_out.mip_solution))
-            )
+            model.cbMipInterrupt.subscribe(lambda event: event.interrupt(asked_to_stop.is_set()))
             options = {
                 "time_limit": limits.seconds,
                 "mip_rel_gap": limits.relative_gap,
                 "mip_abs_gap": limits.absolute_gap,
                 "mip_feasibility_tolerance": 1e-7,
                 "objective_bound": limits.cutoff,
+                "objective_target": limits.good_enough,
                 "mip_max_nodes": limits.nodes or 2**31 - 1,
                 "mip_max_improving_sols": limits.solutions or 2**31 - 1,
             }
@@ -176,19 +178,24 @@ def serve(solver: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    __import__("mip.cbc" if solver == "cbc" else "highspy")
+    if solver == "cbc":
+        from mip.cbc import ffi
+
+        ffi.cdef(PROGRESS)
+    else:
+        import highspy  # noqa: F401  (now, while the parent is still building its model)
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                if (request := pickle.load(sys.stdin.buffer)) == "stop":
+                    asked_to_stop.set()
+                else:
+                    asked_to_stop.clear()
+                    requests.put(request)
         finally:
             os._exit(0)
-
-    def send(reply: Reply) -> None:
-        pickle.dump(reply, replies)
-        replies.flush()
 
     threading.Thread(target=listen, daemon=True).start()
     warm: dict[int, Cbc | Highs] = {}  # LPs keep their basis from one request to the next
@@ -198,7 +205,8 @@ def serve(solver: str) -> None:
         model = warm.get(request.key) or (Cbc(request) if solver == "cbc" else Highs(request))
         if request.key is not None:
             warm[request.key] = model
-        send(model.solve(request, lambda x: send({"status": "running", "x": x})))
+        pickle.dump(model.solve(request), replies)
+        replies.flush()
 
 
 if __name__ == "__main__":
