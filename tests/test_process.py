@@ -41,7 +41,9 @@ def test_a_solver_that_ignores_its_limit_is_killed(stand_in):
 
 
 def test_a_crash_is_an_error_and_the_next_solve_works(stand_in, monkeypatch):
-    stand_in("import os, sys; sys.stdin.buffer.read(9); print('oops', file=sys.stderr); os._exit(9)")
+    stand_in(
+        "import os, sys; sys.stdin.buffer.read(9); print('oops', file=sys.stderr); os._exit(9)"
+    )
     case = ucet_teach.load("coal-and-gas")
     with pytest.raises(ucet_teach.SolverError, match=r"cbc crashed \(exit status 9\). oops"):
         ucet_teach.solve(case)
