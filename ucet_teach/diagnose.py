@@ -54,9 +54,9 @@ class _Elastic(Model):
 
 def _least_violation(groups: Fleet, system: System, engine: Engine) -> str:
     m = _Elastic(groups, system, tight=True, pieces=1)
-    # Reserve is the cheapest to give up, so it takes the blame only when demand can be met.
-    total = (m.short + m.over + 0.1 * m.thin).sum()
-    found = engine.milp(m.program, total, Limits(engine.remaining / 2, relative_gap=0.01))
+    # Give up reserve before demand, and name a shortage where a surplus would explain as much.
+    total = (m.short + 1.01 * m.over + 0.1 * m.thin).sum()
+    found = engine.milp(m.program, total, Limits(engine.remaining / 2, relative_gap=0.005))
     if found.x is None or found.bound < NOISE / 10:
         return ""
     misses = _report(

@@ -8,6 +8,8 @@ from .case import Array
 from .fleet import Fleet, Indices, label_rows
 from .model import Model
 
+SMALL_FLEET = 12
+
 
 def split(groups: Fleet, labels: Indices, online: Array, starts: Array) -> Array:
     """A commitment for every unit (units × hours) with the given counts (groups × hours).
@@ -82,7 +84,10 @@ def blocks_of(units: Fleet, most: int) -> Indices:
 
 
 def break_up(labels: Indices, on: Array) -> Indices:
-    """Halve each group whose units did not all follow one commitment, or else every group."""
+    """Halve each group whose units did not all follow one commitment, or else every group.
+    A small fleet goes straight to single units."""
+    if len(labels) <= SMALL_FLEET:
+        return np.arange(len(labels))
     trajectories = by_trajectory(labels, on)
     half = np.zeros(len(labels))
     groups = [np.flatnonzero(labels == g) for g in range(labels.max() + 1)]

@@ -58,7 +58,7 @@ class Trials:
         # The searches to make before the last, open-ended one. None stands for no box.
         self.stages: list[tuple[int, int] | None] = []
         if self.settings.restricted and relaxed is not None:
-            self.stages = list(REACH if part.is_whole else REACH[:2])
+            self.stages = list(REACH if part.is_whole and search.best is None else REACH[:2])
         elif self.settings.ellipsoid and not self.settings.published:
             self.stages = [None]
 
@@ -84,7 +84,7 @@ class Trials:
             return True
         # Single units have nothing looser than their cuts, so there any new cut is progress.
         moved = self.last is None or not np.allclose(trial.x, self.last, rtol=0, atol=1e-10)
-        cut = moved and cut_off > (1 if self.model.fleet.n.max() > 1 else 0)
+        cut = moved and cut_off > (self._worthwhile() if self.model.fleet.n.max() > 1 else 0)
         progress = cut or saved > 1e-9 * abs(self.search.cost)  # False without a schedule
         stalled = self.solve_out and not progress
         self.last = trial.x
@@ -101,6 +101,15 @@ class Trials:
         else:
             kind = "cost" if trial.mu is None else "ellipsoid"
             self.log(kind, bound=trial.bound, r=trial.r, mu=trial.mu, g=g, note=where)
+
+    def _worthwhile(self) -> float:
+        """The least `cut_off` at which cuts, rather than loose groups, may explain the gap."""
+        search = self.search
+        if search.best is None or search.proved is None:
+            return 1
+        return max(
+            1, (search.cost - search.proved) / (search.cost - search.sufficient_bound + 1e-9)
+        )
 
     def _widen(self) -> None:
         self.stages, self.tries = self.stages[1:], 0
