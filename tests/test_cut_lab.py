@@ -83,7 +83,7 @@ def assert_refuted(report, case):
         "identical_slow_ramps",
         "identical_hot_and_cold",
         "binding_curved_cap",
-        "no_interior_point",
+        "no_interior_point_curved",
         "sell_above_buy",
         "fixed_output",
         "one_hour",

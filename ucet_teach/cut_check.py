@@ -20,7 +20,7 @@ from .model import Model
 from .schedule_pool import SchedulePool
 from .settings import check_run
 
-MOST_UNIT_HOURS = 240
+MOST_UNIT_HOURS = 100
 TOLERANCE = 1e-6  # of the size of a row's terms
 # For each model and each step of `effort`:
 TRIALS = 4  # trial points of each kind
@@ -230,8 +230,7 @@ def _refute(
     table = excess()
     if table.max() <= TOLERANCE:
         return None
-    which = (table > TOLERANCE).any(axis=1).argmax()  # the first, so the optimum if it is one
-    number = table[which].argmax()
+    which, number = np.argwhere(table > TOLERANCE)[0]  # the optimum and LA's rows come first
     schedule, violation = pool.schedules[which], float(table[which, number] * size[number])
     return Counterexample(
         schedule.on, schedule.power, violation, origins[number], rows[[number]], points[which]

@@ -110,7 +110,7 @@ def _draw(runs: Mapping[str, Relaxation], case: Case, ax: Axes | None) -> None:
     plots._legend(ax, lines)
     ax.set_title(f"Bound by round: {plots._short(case.name)}", parse_math=False)
     ax.set(xlabel="Round of LA (LPs solved)", ylabel="Lower bound ($)")
-    if max(run.rounds for run in runs.values()) > 30:
+    if max(run.rounds for run in runs.values()) > 60:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
     else:

@@ -53,7 +53,7 @@ class SchedulePool:
         """Add a schedule that makes the objective large, giving up if it cannot pass `beyond`."""
         m, hair = self.model, 0.0
         f, market, program = m.fleet, m.system.market, m.program.copy()
-        limits = Limits(nodes=200, cutoff=-beyond, quick=True)
+        limits = Limits(nodes=20, cutoff=-beyond, quick=True)
         for _ in range(ROUNDS):
             if (x := self.engine.milp(program, -objective, limits).x) is None:
                 return
