@@ -1,0 +1,121 @@
+"""Figures for chapter 4, sub-algorithm LA. Chapters 5 and 6 borrow the plane of `round-cap`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from numpy.typing import ArrayLike
+
+from ucet_teach.case import Array
+from ucet_teach.plots import COLORS
+
+BLUE, ORANGE, GREEN, PINK, SKY, RED, _, GREY = COLORS
+HalfPlane = tuple[Array, float]  # a and b of a·x ≤ b
+Round = tuple[Array, Array, HalfPlane]  # the LP's point, the point of contact and the cut
+
+
+def plane(ax: Axes, low: float = 0, high: float = 105) -> None:
+    """The outputs of coal and gas, with those that meet the cap in green."""
+    ax.add_patch(Circle((0, 0), 50, facecolor=GREEN + "40", edgecolor=GREEN, label="meets the cap"))
+    ax.set(xlim=(low, high), ylim=(low, high), aspect="equal")
+    ax.set(xlabel="Coal (MW)", ylabel="Gas (MW)")
+
+
+def wall(ax: Axes, row: HalfPlane, color: str, label: str = "", shade: bool = True) -> None:
+    """The line a·x = b, with the side that it forbids shaded."""
+    a, b = np.asarray(row[0], float), row[1]
+    foot, outward = a * b / (a @ a), 500 * a / np.linalg.norm(a)
+    along = np.array([-outward[1], outward[0]])
+    ends = np.array([foot - along, foot + along])
+    ax.plot(*ends.T, color=color, linewidth=1.6, label=label)
+    if shade:
+        ax.fill(*np.vstack([ends, ends[::-1] + outward]).T, color=GREY, alpha=0.13, linewidth=0)
+
+
+def dot(ax: Axes, point: ArrayLike, style: str, color: str, label: str = "") -> None:
+    size = 12 if style == "*" else 6
+    ax.plot(*np.asarray(point), style, color=color, markersize=size, label=label, zorder=5)
+
+
+def legend_beside(ax: Axes) -> None:
+    ax.legend(loc="center left", bbox_to_anchor=(1.03, 0.5), frameon=False)
+
+
+def problem(price: Array, all_hydro: float, optimum: Array) -> None:
+    """The quarter disc, and lines of equal cost."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    plane(ax)
+    grid = np.meshgrid(*[np.linspace(0, 105, 50)] * 2)
+    cost = all_hydro + price[0] * grid[0] + price[1] * grid[1]
+    lines = ax.contour(*grid, cost, range(5500, 11000, 1000), colors=GREY, linewidths=1)
+    spots = [(18, 26), (20, 57), (42, 61), (62, 67), (78, 79), (92, 94)]
+    ax.clabel(lines, fmt="%d USD", colors="black", fontsize=8, manual=spots)
+    dot(ax, optimum, "*", "black", "optimum")
+    dot(ax, (100, 100), "o", RED, "cheapest without the cap")
+    ax.set_title("Cost falls towards the upper right")
+    legend_beside(ax)
+    plt.show()
+
+
+def rounds(history: Sequence[Round], title: str, center: Array | None = None) -> None:
+    """The first three rounds of a cutting-plane method."""
+    figure, axes = plt.subplots(1, 3, figsize=(8.5, 3.7), layout="constrained", sharey=True)
+    for number, (ax, (x, contact, cut)) in enumerate(zip(axes, history, strict=False)):
+        plane(ax, -4)
+        for _, _, old in history[:number]:
+            wall(ax, old, GREY)
+        wall(ax, cut, BLUE, "new cut")
+        dot(ax, x, "o", RED, "LP point")
+        if center is not None:
+            ax.plot(*np.array([center, x]).T, ":", color="black", linewidth=1)
+            dot(ax, center, "s", "black", "center")
+            dot(ax, contact, "D", ORANGE, "boundary point")
+        ax.set_title(f"Round {number + 1}", fontsize=10)
+        ax.label_outer()
+    handles = axes[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside lower center", ncols=5, frameon=False)
+    figure.suptitle(title)
+    plt.show()
+
+
+def parabola(weights: Array, values: Sequence[float], root: float) -> None:
+    """g along the segment from the LP point to the center."""
+    _, ax = plt.subplots(figsize=(7, 3.6), layout="constrained")
+    ax.axhline(0, color=GREY, linewidth=1)
+    ax.plot(weights, values, color=BLUE, linewidth=2)
+    dot(ax, (0, values[0]), "o", RED, "LP point, λ = 0")
+    dot(ax, (root, 0), "D", ORANGE, f"boundary point, λ = {root:.3f}")
+    dot(ax, (1, values[-1]), "s", "black", "center, λ = 1")
+    ax.set(xlabel="λ (share of the way to the center)", ylabel="g (t over the cap)")
+    ax.set_title("Along the segment, g is a parabola")
+    ax.legend(frameon=False)
+    plt.show()
+
+
+def violations(series: Mapping[str, Sequence[float]], tolerance: float) -> None:
+    """How far each round's LP point is over the cap."""
+    _, ax = plt.subplots(figsize=(7, 3.8), layout="constrained")
+    for (label, values), color, marker in zip(series.items(), COLORS, "os", strict=False):
+        ax.semilogy(range(1, len(values) + 1), values, marker=marker, color=color, label=label)
+    ax.axhline(tolerance, color=GREY, linestyle="--", label="tolerance")
+    ax.set(xlabel="Round", ylabel="g at the LP point (t)", title="Both methods close in on the cap")
+    ax.legend(frameon=False)
+    plt.show()
+
+
+def bounds(values: Sequence[float], levels: Mapping[str, float]) -> None:
+    """LA's bound in each round, against some costs to compare it with."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    numbers = range(1, len(values) + 1)
+    for (label, level), color in zip(levels.items(), (ORANGE, GREEN), strict=True):
+        ax.axhline(level, color=color, linestyle="--")
+        ax.text(1, level + 12, f"{label}: {level:,.0f}", va="bottom")
+    ax.plot(numbers, values, "o-", color=BLUE, label="LA's lower bound")
+    ax.set(xlabel="Round", ylabel="Cost (USD)", xticks=numbers, title="Each cut raises the bound")
+    ax.margins(y=0.1)
+    ax.legend(frameon=False, loc="lower right")
+    plt.show()

@@ -1,0 +1,133 @@
+"""Figures for chapter 5, the integer ellipsoid center."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, Ellipse
+
+from ucet_teach.case import Array
+
+from .chapter04 import BLUE, GREY, ORANGE, PINK, RED, HalfPlane, dot, legend_beside, plane, wall
+
+Center = tuple[Array, float]  # the point and r
+
+
+def _region(ax: Axes, cuts: Sequence[HalfPlane], objective: HalfPlane) -> None:
+    plane(ax, 5, 58)
+    for number, cut in enumerate(cuts):
+        wall(ax, cut, BLUE, "" if number else "cuts")
+    wall(ax, objective, ORANGE, "objective cut")
+
+
+def _ring(ax: Axes, point: Array, radius: float, color: str, label: str = "") -> None:
+    ax.add_patch(Circle(tuple(point), radius, fill=False, color=color, linestyle="--", label=label))
+
+
+def _legend_below(ax: Axes) -> None:
+    handles = ax.get_legend_handles_labels()
+    ax.figure.legend(*handles, loc="outside lower center", ncols=3, frameon=False)
+
+
+def chebyshev(
+    cuts: Sequence[HalfPlane], objective: HalfPlane, incumbent: Array, center: Center
+) -> None:
+    """The triangle that is left to search, and its largest circle."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    _region(ax, cuts, objective)
+    _ring(ax, *center, "black")
+    dot(ax, incumbent, "s", ORANGE, "incumbent")
+    dot(ax, (50, 50), "o", RED, "cheapest point")
+    dot(ax, center[0], "o", "black", "Chebyshev center")
+    ax.set_title("The largest circle in the triangle")
+    legend_beside(ax)
+    plt.show()
+
+
+def integer(
+    cuts: Sequence[HalfPlane],
+    objective: HalfPlane,
+    levels: Sequence[float],
+    free: Center,
+    whole: Center,
+) -> None:
+    """The center when gas may take only the given levels."""
+    _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
+    _region(ax, cuts, objective)
+    ax.hlines(levels, 0, 60, PINK, ":", linewidth=3, label="allowed gas outputs", zorder=3)
+    for center, color, label in (free, GREY, "continuous"), (whole, "black", "integer"):
+        _ring(ax, *center, color)
+        dot(ax, center[0], "o", color, f"{label} center, r = {center[1]:.0f}")
+    ax.set_title("The center must lie on a dotted line")
+    legend_beside(ax)
+    plt.show()
+
+
+def clearances(
+    cuts: Sequence[HalfPlane], objective: HalfPlane, centers: Mapping[float, Center]
+) -> None:
+    """One panel for each μ: the center and the two distances that it keeps."""
+    size = (8.5, 3.9) if len(centers) > 1 else (7, 4)
+    _, axes = plt.subplots(1, len(centers), figsize=size, layout="constrained", squeeze=False)
+    for ax, (mu, (point, r)) in zip(axes[0], centers.items(), strict=True):
+        _region(ax, cuts, objective)
+        _ring(ax, point, mu * r, BLUE, "radius μr")
+        _ring(ax, point, r / mu, ORANGE, "radius r/μ")
+        dot(ax, point, "o", "black", "center")
+        ax.set_title(f"μ = {mu:.3g}, r = {r:.2f}", fontsize=10)
+        ax.label_outer()
+    _legend_below(axes[0, 0])
+    plt.show()
+
+
+def ellipses(factors: Sequence[float]) -> None:
+    """Ellipses with r = 1 in the corner between two perpendicular walls."""
+    _, axes = plt.subplots(1, len(factors), figsize=(8.5, 3.7), layout="constrained")
+    for ax, mu in zip(axes, factors, strict=True):
+        wall(ax, (np.array([0, 1]), 0), BLUE, "a cut")
+        wall(ax, (np.array([1, 0]), 0), ORANGE, "objective cut")
+        ax.add_patch(Ellipse((-1 / mu, -mu), 2 / mu, 2 * mu, facecolor=PINK + "50", edgecolor=PINK))
+        ax.plot([-1 / mu, 0], [-mu, -mu], "--", color=ORANGE, label="r/μ")
+        ax.plot([-1 / mu, -1 / mu], [-mu, 0], "--", color=BLUE, label="μr")
+        dot(ax, (-1 / mu, -mu), "o", "black", "center")
+        ax.set(xlim=(-4.3, 0.6), ylim=(-4.3, 0.6), aspect="equal", title=f"μ = {mu:g}")
+        ax.set(xlabel="Along ∇ℓ (multiples of r)", ylabel="Along ∇g̃ (multiples of r)")
+        ax.label_outer()
+    _legend_below(axes[0])
+    plt.show()
+
+
+def shrinking(history: Sequence[tuple[Sequence[HalfPlane], HalfPlane, Center]]) -> None:
+    """The first three centers, and r in every iteration."""
+    _, axes = plt.subplot_mosaic("abc;rrr", figsize=(8.5, 5.6), layout="constrained")
+    for number, (key, (cuts, objective, center)) in enumerate(zip("abc", history, strict=False)):
+        _region(axes[key], cuts, objective)
+        _ring(axes[key], *center, "black")
+        dot(axes[key], center[0], ".", "black")
+        axes[key].set_title(f"Iteration {number + 1}", fontsize=10)
+    numbers = range(1, len(history) + 1)
+    axes["r"].semilogy(numbers, [center[1] for *_, center in history], "o-", color="black")
+    axes["r"].set(xlabel="Iteration", ylabel="r (MW)", xticks=numbers)
+    plt.show()
+
+
+def rankings(markets: Mapping[str, Array]) -> None:
+    """One dot per commitment. Each market is an array whose first columns are cost and r."""
+    _, axes = plt.subplots(1, 2, figsize=(8.5, 3.9), layout="constrained", sharey=True)
+    for ax, (title, table) in zip(axes, markets.items(), strict=True):
+        ax.plot(*table.T[:2], "o", color=BLUE, markersize=4, alpha=0.6, label="a commitment")
+        for row, marker, color, label in (
+            (table[:, 0].argmin(), "s", RED, "cheapest"),
+            (table[:, 1].argmax(), "o", "black", "center: largest r"),
+        ):
+            size = 9 if marker == "s" else 16
+            ax.plot(*table[row, :2], marker, color=color, fillstyle="none", ms=size, label=label)
+        ax.set(xlabel="Least cost inside the cuts (USD)", ylabel="Largest r", title=title)
+        ax.margins(0.08)
+        ax.locator_params(axis="x", nbins=5)
+        ax.label_outer()
+    _legend_below(axes[0])
+    plt.show()
