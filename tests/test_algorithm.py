@@ -189,3 +189,21 @@ def test_an_infeasible_case_says_what_is_lacking(fields, demand, reserve, market
     result = ucet_teach.solve(case)
     assert (result.status, result.lower_bound) == ("infeasible", None)
     assert reason in result.message
+
+
+@pytest.mark.parametrize("demand", [0, 50])
+def test_a_cost_of_zero_is_proved(demand):
+    case = Case(units=[unit(cost_linear=0)], demand=[demand], market=Market(100, 5, 0))
+    result = ucet_teach.solve(case, gap=0)
+    assert (result.status, result.cost, result.lower_bound, result.gap) == ("optimal", 0, 0, 0)
+
+
+@pytest.mark.parametrize("gap", [1e-5, 1e-7, 0])
+def test_a_gap_below_the_lp_tolerance_still_finds_the_point_on_the_cap(gap):
+    result = ucet_teach.solve(ucet_teach.load("round-cap"), gap=gap)
+    assert result.cost == pytest.approx(9500, rel=max(gap, 1e-7))
+
+
+def test_a_case_that_crashes_cbcs_preprocessing_is_solved():
+    case = random_case("no_interior_point", 17)
+    assert ucet_teach.solve(case, gap=1e-5).cost == pytest.approx(true_optimum(case), rel=1e-5)

@@ -1,5 +1,7 @@
 """The unit-by-unit programme and the bound that prices give."""
 
+import re
+
 import numpy as np
 import pytest
 from oracle import true_optimum
@@ -85,3 +87,13 @@ def test_a_fleet_with_no_two_units_alike_is_solved_through_a_core():
     assert result.status == "optimal"
     assert {"pricing", "regroup", "ellipsoid"} <= {step.kind for step in result.steps}
     assert max(step.bound for step in result.steps if step.kind == "pricing") == result.lower_bound
+
+
+def test_prices_prove_that_distinct_units_cannot_meet_a_cap():
+    case = perturbed(ucet_teach.load("paper-06").vary(allowance=20_000, buy_limit=0))
+    result = ucet_teach.solve(case, time_limit=300)
+    assert result.status == "infeasible"
+    assert {step.kind for step in result.steps} == {"pricing"}
+    least = float(re.search(r"at least ([\d,.]+) t", result.message)[1].replace(",", ""))
+    uncapped = ucet_teach.solve(ucet_teach.load("paper-06")).emissions  # costs aside, one fleet
+    assert 0.95 * uncapped < least <= uncapped
