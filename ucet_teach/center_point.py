@@ -63,13 +63,9 @@ def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
             search.record("feasibility", g=g, note=f"h = {h:.4g}")
         # 6) Fixed-integer neighbourhood search, (30).
         p = dispatch.cheapest(engine, tolerance / 10) if h < EPSILON else None
-        if p is None and groups.n.max() > 1 and math.isinf(dispatch.shortfall(engine, math.inf)):
-            mended = restricted.repair(part.units, part.system, labels, on, engine, settings.tight)
-            search.record("repair", note="failed" if mended is None else "starts and stops moved")
-            if mended is not None:
-                on = mended
-                dispatch = Dispatch(part.units, part.system, on, level, buying, settings.pieces)
-                p = dispatch.cheapest(engine, tolerance / 10)
+        if p is None and groups.n.max() > 1 and (mended := _repair(dispatch, part, labels, search)):
+            on, p = mended.on, mended.cheapest(engine, tolerance / 10)
+        # New points for Ω^R: from the line search of step 5, and from the solution of step 6.
         violation = 0.0
         if p is None or not settings.published:
             violation = _cut_off(outer, x, search)
@@ -83,6 +79,18 @@ def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
         if not trials.go_on(trial, saved=cost_before - search.cost, cut_off=violation / tolerance):
             return on
     raise AssertionError("unreachable")
+
+
+def _repair(failed: Dispatch, part: Part, labels: Indices, search: Search) -> Dispatch | None:
+    """If the split counts cannot follow the demand, a nearby commitment that can."""
+    engine, settings = search.engine, search.settings
+    if math.isfinite(failed.shortfall(engine, math.inf)):  # it was the cap: cuts will see to that
+        return None
+    on = restricted.repair(part.units, part.system, labels, failed.on, engine, settings.tight)
+    search.record("repair", note="failed" if on is None else "starts and stops moved")
+    if on is None:
+        return None
+    return Dispatch(part.units, part.system, on, on / 2, failed.buying, settings.pieces)
 
 
 def _cut_off(outer: OuterApproximation, x: Array, search: Search) -> float:

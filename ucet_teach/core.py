@@ -18,8 +18,9 @@ MOST_UNDECIDED = 40  # in the first core
 FIRST_CORE = 20  # units beside the undecided ones
 
 
-def solve_cores(search: Search, whole: Part) -> None:
-    """Schedule ever larger cores of doubtful units until the gap is met or half are in one."""
+def solve_cores(search: Search, whole: Part) -> bool:
+    """Schedule ever larger cores of doubtful units until the gap is met or most are in one.
+    False if no prices were found, which hints that the case is infeasible."""
 
     def report(bound: float) -> None:
         if bound > search.bound:
@@ -27,7 +28,7 @@ def solve_cores(search: Search, whole: Part) -> None:
 
     consensus = price(whole.units, whole.system, search.settings, search.engine, report)
     if consensus is None:
-        return
+        return False
     on, p = consensus.blend(lambda plan: plan.on), consensus.blend(lambda plan: plan.p)
     undecided = abs(on - on.round()).max(axis=1) > 1e-6
     order = _by_doubt(whole.units, consensus, on, p, undecided)
@@ -38,6 +39,7 @@ def solve_cores(search: Search, whole: Part) -> None:
         search.record("regroup", note=f"a core of {size} units")
         center_point(search, core, core.units.kinds())
         size *= 2
+    return True
 
 
 def _by_doubt(

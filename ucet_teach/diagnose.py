@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .case import Array
+from .case import Array, Market
 from .cuts import OuterApproximation, per_term
 from .engine import Engine, Limits
 from .fleet import Fleet, System
 from .model import Model
+from .pricing import price
+from .settings import Settings
 
 NOISE = 1e-5  # MW
 MOST_LISTED = 6
@@ -91,7 +93,24 @@ def _least_emissions(groups: Fleet, system: System, engine: Engine) -> str:
             if violation <= 1e-4 * abs(least - cap) + 1e-5 or found.status != "optimal":
                 break
             outer.program.add(rows)
-    if least <= cap:
+    return _excess(least, cap)
+
+
+def priced_excess(f: Fleet, system: System, engine: Engine) -> str:
+    """For fleets too varied for one LP: bound the least emissions by pricing, as if they were
+    the cost, and say if even that bound breaks the cap."""
+    zero = np.zeros_like(f.n)
+    free = dict.fromkeys(("a", "b", "c", "hot_cost", "cold_cost"), zero)
+    fleet = replace(f, alpha=f.a, beta=f.b, gamma=f.c, **free)
+    bounds: list[float] = []
+    no_market = system._replace(market=Market(0, 0, 0))
+    if price(fleet, no_market, Settings(pieces=16), engine, bounds.append) is None:
+        return ""
+    return _excess(max(bounds), system.market.allowance + system.market.buy_limit)
+
+
+def _excess(least: float, cap: float) -> str:
+    if least <= cap + 1e-9 * cap + 1e-6:
         return ""
     return (
         f"the least possible emissions, at least {least:,.2f} t, exceed allowance plus buy limit "

@@ -26,6 +26,7 @@ class Dispatch:
     def __init__(
         self, units: Fleet, system: System, on: Array, level: Array, buying: bool, pieces: int
     ) -> None:
+        self.on, self.buying = on, buying
         self.labels = by_trajectory(units.kinds(), on)
         first = np.unique(self.labels, return_index=True)[1]
         self.model = m = Model(
@@ -67,6 +68,7 @@ class Dispatch:
         the cap is lowered by a hair, and the next point lands inside the true one.
         """
         m, hair, may_lower = self.model, 0.0, True
+        least_error, idle_rounds = math.inf, 0
         for _ in range(MAX_ROUNDS):
             m.h.assign(m.program.lower, -hair)
             m.h.assign(m.program.upper, -hair)
@@ -77,7 +79,11 @@ class Dispatch:
                 hair, may_lower = 0.0, False
                 continue
             over = self._emissions(x) - self.cap
-            converged = m.g(x) <= tolerance or not self._cut(x)
+            # Cuts stop helping once they are within the LP solver's own tolerance.
+            idle_rounds = 0 if m.g(x) < least_error else idle_rounds + 1
+            least_error = min(least_error, m.g(x))
+            stuck = idle_rounds >= 5 and least_error < 1e-6 * (1 + abs(self._emissions(x)))
+            converged = m.g(x) <= tolerance or not self._cut(x) or stuck
             if converged and over <= 5e-7 + 5e-10 * abs(self.cap):  # half the validator's slack
                 return (m.P(x) / m.fleet.n).clip(0, 1)[self.labels]
             if converged and may_lower:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from . import process
 from .algebra import Linear, Program, Rows
 from .case import Array
+from .errors import SolverError
 
 _keys = itertools.count()
 
@@ -103,7 +104,13 @@ class Engine:
         )
         began = time.perf_counter()
         patience = min(1.5 * seconds + 1, self.remaining - spare / 2)
-        solution = self._ask(program, objective, program.integer, shifted, patience, None, 0)
+        try:
+            solution = self._ask(program, objective, program.integer, shifted, patience, None, 0)
+        except SolverError:
+            if limits.proof:
+                raise
+            # The shortcuts are where CBC is known to crash, so try once without them.
+            return self.milp(program, objective, replace(limits, proof=True))
         overdue = time.perf_counter() - began >= seconds
         self.timed_out |= overdue and seconds < limits.seconds
         if solution.status == "infeasible":

@@ -64,7 +64,8 @@ class Worker:
                 return None
         if reply is None:
             self._log.seek(0)
-            last_words = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
+            lines = self._log.read().decode(errors="replace").strip().splitlines() or [""]
+            last_words = next((line for line in lines if line.startswith("ERROR")), lines[-1])
             self.kill()
             code = self.process.returncode
             raise SolverError(f"{self.solver} crashed (exit status {code}). {last_words}".strip())

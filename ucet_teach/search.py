@@ -17,6 +17,8 @@ from .result import Step
 from .settings import Settings
 from .validate import Audit, validate
 
+ROUNDING = 1e-7  # dollars; lets a cost of 0 be proved, where no relative gap exists
+
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
@@ -57,6 +59,8 @@ class Part:
 
 
 class Search:
+    """Schedules enter only through `offer`, which replays them. An infinite bound is infeasible."""
+
     def __init__(
         self,
         case: Case,
@@ -83,7 +87,7 @@ class Search:
         """The bound that would meet the gap. A gap of 0 is read as one part in a billion."""
         if self.best is None:
             return math.inf
-        return self.cost - max(self.settings.gap, 1e-9) * abs(self.cost)
+        return self.cost - max(max(self.settings.gap, 1e-9) * abs(self.cost), ROUNDING)
 
     @property
     def contradicted(self) -> bool:
@@ -93,7 +97,7 @@ class Search:
     @property
     def proved(self) -> float | None:
         """The bound as it may be reported."""
-        bound = min(self.bound, self.cost)
+        bound = self.cost if self.bound >= self.cost - ROUNDING else self.bound
         return bound if math.isfinite(bound) and not self.contradicted else None
 
     @property

@@ -11,7 +11,7 @@ from .case import Case
 from .center_point import center_point
 from .core import MANY_GROUPS, solve_cores
 from .cuts import Cut
-from .diagnose import explain, plain_shortage
+from .diagnose import explain, plain_shortage, priced_excess
 from .engine import Engine, OutOfTime
 from .errors import TooLarge
 from .groups import blocks_of, break_up
@@ -83,8 +83,11 @@ def _run(search: Search) -> str:
         search.bound = math.inf
         return reason
     labels = whole.units.kinds() if settings.grouping else whole.rows
-    if settings.pricing and labels.max() >= MANY_GROUPS:
-        solve_cores(search, whole)
+    many_groups = settings.pricing and labels.max() >= MANY_GROUPS
+    if many_groups and not solve_cores(search, whole):  # noqa: SIM102
+        if reason := priced_excess(whole.units, whole.system, search.engine):
+            search.bound = math.inf
+            return reason
     if settings.published and settings.grouping:
         _in_blocks(search, whole)
         labels = whole.rows

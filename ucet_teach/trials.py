@@ -41,6 +41,8 @@ class TrialPoint:
 
 
 class Trials:
+    """The sequence of searches on one model: `next` makes one, and `go_on` picks the next."""
+
     def __init__(
         self,
         search: Search,
@@ -107,9 +109,7 @@ class Trials:
         search = self.search
         if search.best is None or search.proved is None:
             return 1
-        return max(
-            1, (search.cost - search.proved) / (search.cost - search.sufficient_bound + 1e-9)
-        )
+        return max(1, (search.cost - search.proved) / (search.cost - search.sufficient_bound))
 
     def _widen(self) -> None:
         self.stages, self.tries = self.stages[1:], 0
@@ -126,7 +126,8 @@ class Trials:
         search, model, engine = self.search, self.model, self.search.engine
         floor = 0.0 if self.relaxed is None else float(model.cost(self.relaxed))
         margin = self.settings.gap * abs(floor + self.part.fixed_cost)
-        limits = Limits(engine.remaining / 3, margin / 4, nodes=NODES, proof=False)
+        share = 1 / 3 if search.best else 2 / 3  # of the time left: a first schedule matters most
+        limits = Limits(share * engine.remaining, margin / 4, nodes=NODES, proof=False)
         limits = replace(limits, quick=self.stages[0] == REACH[0])
         to_beat = search.cost - self.part.fixed_cost - margin / 50
         if not self.settings.ellipsoid:

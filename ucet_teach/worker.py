@@ -179,9 +179,12 @@ def serve(solver: str) -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     if solver == "cbc":
-        from mip.cbc import ffi
+        from mip.cbc import cbclib, ffi
 
         ffi.cdef(PROGRESS)
+        # cffi looks a name up under a lock. Left to a model's finaliser, this look-up deadlocks
+        # when the garbage collector happens to run inside another.
+        cbclib.Cbc_deleteModel  # noqa: B018
     else:
         import highspy  # noqa: F401  (now, while the parent is still building its model)
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
