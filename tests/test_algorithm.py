@@ -207,3 +207,10 @@ def test_a_gap_below_the_lp_tolerance_still_finds_the_point_on_the_cap(gap):
 def test_a_case_that_crashes_cbcs_preprocessing_is_solved():
     case = random_case("no_interior_point", 17)
     assert ucet_teach.solve(case, gap=1e-5).cost == pytest.approx(true_optimum(case), rel=1e-5)
+
+
+def test_the_published_loop_ends_when_points_tie_at_zero_radius():
+    case = ucet_teach.load("every-branch").vary(buy_limit=40)
+    result = ucet_teach.solve(case, method="paper", gap=0)
+    assert "time limit" not in result.message
+    assert result.cost == pytest.approx(true_optimum(case), rel=1e-4)

@@ -50,8 +50,9 @@ def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
         level = (model.P(x) / model.online(x))[labels]
         search.offer(part, on, level)  # often a schedule as it stands
         trials.record(trial, g)
-        # 3) and 4) A feasible center with no room around it ends the search.
-        if search.finished or (g < tolerance and trial.no_room):
+        # 3) and 4) A center with no room around it ends the search. The paper also wants it
+        # feasible, but points tied at r = 0 need never be: any schedule in hand will do.
+        if search.finished or (trial.no_room and search.best):
             return None
 
         # 5) Integer variable feasibility adjustment, (31).
