@@ -164,6 +164,12 @@ class Fleet:
         return 1 + np.maximum(self.u0 * self.held, np.ceil(drop / self.down.clip(1e-18)))
 
 
+def scaled(market: Market, share: float) -> Market:
+    """A share of the market's tonnes, at the same prices."""
+    tonnes = ("allowance", "buy_limit", "sell_limit")
+    return replace(market, **{name: share * getattr(market, name) for name in tonnes})
+
+
 def label_rows(table: NDArray[Any]) -> Indices:
     """Number the distinct rows of a table 0, 1, … in order of first appearance."""
     seen: dict[bytes, int] = {}

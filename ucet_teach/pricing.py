@@ -16,7 +16,7 @@ from .algebra import Program
 from .case import Array
 from .engine import Engine
 from .errors import SolverError
-from .fleet import Fleet, System
+from .fleet import Fleet, System, scaled
 from .groups import totals
 from .self_schedule import Plans, Prices, self_schedule
 from .settings import Settings
@@ -135,11 +135,9 @@ def _sample(f: Fleet, system: System) -> tuple[Fleet, System]:
     rows = np.lexsort((f.beta[:, 0], size))[
         np.linspace(0, len(f) - 1, len(f) // SAMPLE).astype(int)
     ]
-    share, market = size[rows].sum() / max(size.sum(), 1e-9), system.market
-    tonnes = {
-        name: share * getattr(market, name) for name in ("allowance", "buy_limit", "sell_limit")
-    }
-    return f[rows], System(share * system.demand, share * system.reserve, replace(market, **tonnes))
+    share = size[rows].sum() / max(size.sum(), 1e-9) or 1.0
+    demand, reserve, market = system
+    return f[rows], System(share * demand, share * reserve, scaled(market, share))
 
 
 def _first_prices(f: Fleet, system: System, pieces: int) -> tuple[Array, Array]:

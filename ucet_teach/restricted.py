@@ -18,7 +18,7 @@ from .model import Model
 
 # How far each box reaches beyond the rounded LP solution: (hours either way, units either way).
 REACH = ((0, 0), (1, 0), (0, 1), (2, 1))
-NODES = 400  # a limit in nodes, unlike one in seconds, gives the same answer on every machine
+NODES = 400  # a day; unlike a limit in seconds, it gives the same answer on every machine
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from .engine import Engine, OutOfTime
 from .errors import TooLarge
 from .groups import blocks_of, break_up
 from .result import Result, Status, Step
+from .rolling import DAY, day_by_day
 from .search import Part, Search
 from .settings import check_run, choose
 
@@ -76,13 +77,16 @@ def solve(
     return _result(search, method, reason)
 
 
-def _run(search: Search) -> str:
+def _run(search: Search, explaining: bool = True) -> str:
     """Search until there is no more to do. Returns the reason if the case is infeasible."""
     settings, whole = search.settings, Part.whole(search.case)
     if reason := plain_shortage(whole.units, whole.system):
         search.bound = math.inf
         return reason
     labels = whole.units.kinds() if settings.grouping else whole.rows
+    # Rounding an LP over many days works for large groups, but rarely for single units.
+    if settings.restricted and search.case.hours > 2 * DAY and np.bincount(labels).mean() < 4:
+        day_by_day(search, whole, lambda day: _run(day, explaining=False))
     many_groups = settings.pricing and labels.max() >= MANY_GROUPS
     if many_groups and not solve_cores(search, whole):  # noqa: SIM102
         if reason := priced_excess(whole.units, whole.system, search.engine):
@@ -97,7 +101,7 @@ def _run(search: Search) -> str:
             break
         labels = break_up(labels, stalled)
         search.record("regroup", note=f"{labels.max() + 1} groups")
-    if search.bound == math.inf:
+    if search.bound == math.inf and explaining:
         return explain(whole.units.grouped(labels), whole.system, search.engine)
     return ""
 

@@ -93,16 +93,14 @@ class Trials:
         self.solve_out = not progress or (trial.r is not None and trial.r < EPSILON / 1000)
         return not stalled
 
-    def record(self, trial: TrialPoint | None, g: float | None = None, **details: float) -> None:
-        """Log a search and what it found."""
-        where = "all commitments"
-        if self.stages and self.stages[0]:
-            where = "box of ±{} h, ±{} units".format(*self.stages[0])
-        if trial is None:
-            self.log("ellipsoid" if "mu" in details else "cost", note=f"{where}: none", **details)
-        else:
-            kind = "cost" if trial.mu is None else "ellipsoid"
-            self.log(kind, bound=trial.bound, r=trial.r, mu=trial.mu, g=g, note=where)
+    def record(self, trial: TrialPoint, g: float) -> None:
+        """Log the search that found this trial point."""
+        kind = "cost" if trial.mu is None else "ellipsoid"
+        self.log(kind, bound=trial.bound, r=trial.r, mu=trial.mu, g=g, note=self._where())
+
+    def _where(self) -> str:
+        reach = self.stages[0] if self.stages else None
+        return "box of ±{} h, ±{} units".format(*reach) if reach else "all commitments"
 
     def _worthwhile(self) -> float:
         """The least `cut_off` at which cuts, rather than loose groups, may explain the gap."""
@@ -127,7 +125,12 @@ class Trials:
         floor = 0.0 if self.relaxed is None else float(model.cost(self.relaxed))
         margin = self.settings.gap * abs(floor + self.part.fixed_cost)
         share = 1 / 3 if search.best else 2 / 3  # of the time left: a first schedule matters most
-        limits = Limits(share * engine.remaining, margin / 4, nodes=NODES, proof=False)
+        limits = Limits(
+            share * engine.remaining,
+            margin / 4,
+            nodes=NODES * math.ceil(len(model.hour) / 24),
+            proof=False,
+        )
         limits = replace(limits, quick=self.stages[0] == REACH[0])
         to_beat = search.cost - self.part.fixed_cost - margin / 50
         if not self.settings.ellipsoid:
@@ -166,10 +169,17 @@ class Trials:
                 return self._trial(replace(look, bound=-math.inf))
         return self._trial(search.engine.milp(program, cost, limits))
 
-    def _trial(self, solution: Solution, **details: float | None) -> TrialPoint | None:
-        if solution.x is None or solution.status == "infeasible":
-            known = {name: value for name, value in details.items() if value is not None}
-            self.record(None, **known, **({} if "mu" in known else {"bound": solution.bound}))
+    def _trial(
+        self, found: Solution, r: float | None = None, mu: float | None = None
+    ) -> TrialPoint | None:
+        if found.x is None or found.status == "infeasible":
+            kind = "cost" if mu is None else "ellipsoid"
+            self.log(
+                kind,
+                bound=found.bound if mu is None else -math.inf,
+                mu=mu,
+                note=f"{self._where()}: none",
+            )
             return None
-        x = solution.x[: self.outer.program.width]
-        return TrialPoint(x, solution.status == "optimal", solution.bound, **details)
+        x = found.x[: self.outer.program.width]
+        return TrialPoint(x, found.status == "optimal", found.bound, r, mu)
