@@ -214,3 +214,12 @@ def test_the_published_loop_ends_when_points_tie_at_zero_radius():
     result = ucet_teach.solve(case, method="paper", gap=0)
     assert "time limit" not in result.message
     assert result.cost == pytest.approx(true_optimum(case), rel=1e-4)
+
+
+def test_a_long_horizon_gets_its_first_schedule_day_by_day():
+    day = ucet_teach.load("three-plants")
+    case = day.vary(demand=day.demand * 7, reserve=day.reserve * 7, allowance=15_000)
+    result = ucet_teach.solve(case, gap=0.01, time_limit=300)
+    first = result.steps[0]
+    assert (first.kind, first.bound, result.status) == ("rolling", None, "optimal")
+    assert result.cost <= first.cost <= 1.02 * result.lower_bound

@@ -43,6 +43,7 @@ FLEETS = [  # case, gap to prove, seconds allowed
     ("paper-22+x10", 0.0005, 60),
     ("paper-22+x10+costs", 0.005, 120),
     ("paper-22+week", 0.0005, 60),
+    ("rts-gmlc+week", 0.005, 120),
     ("paper-22+rows", 0.0005, 60),
 ]
 SUITES = ("default", "relaxations", "paper", "race", "traces", "ablation", "fleets")
