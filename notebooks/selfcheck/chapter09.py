@@ -5,30 +5,30 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-import ucet_teach as ut
+import ucet_teach
 from ucet_teach.algebra import Rows
 from ucet_teach.cuts import Cut
 
 
-def _capacity(trial: ut.Trial) -> tuple[np.ndarray, np.ndarray]:
+def _capacity(trial: ucet_teach.Trial) -> tuple[np.ndarray, np.ndarray]:
     m = trial.model
     return m.fleet.p_min + m.fleet.span, m.system.demand + m.system.reserve
 
 
-def _rounded(trial: ut.Trial) -> Iterator[Rows]:
+def _rounded(trial: ucet_teach.Trial) -> Iterator[Rows]:
     size, need = _capacity(trial)
     for step in np.unique(size):
         yield (np.ceil(size / step) * trial.model.u).sum(axis=0) >= np.ceil(need / step - 1e-9)
 
 
-def _last_resort(trial: ut.Trial) -> Rows:
+def _last_resort(trial: ucet_teach.Trial) -> Rows:
     size, need = _capacity(trial)
     own = trial.model.fleet.n * size
     return trial.model.u >= np.ceil((need - own.sum() + own) / size - 1e-9)
 
 
-def _gain(case: ut.Case, cut: Cut) -> float:
-    table = ut.compare_cuts(case, ["per-term", ["per-term", cut]], plot=False)
+def _gain(case: ucet_teach.Case, cut: Cut) -> float:
+    table = ucet_teach.compare_cuts(case, ["per-term", ["per-term", cut]], plot=False)
     return table.bound.iloc[1] - table.bound.iloc[0]
 
 
@@ -41,15 +41,17 @@ def by_hand(answer: Sequence[float]) -> None:
 
 
 def last_resort(cut: Cut) -> None:
-    case = ut.load("big-and-small")
+    case = ucet_teach.load("big-and-small")
     gain = _gain(case, cut)
-    assert ut.check_cut(cut, case), "It forbids a feasible schedule. Does it count all n units?"
+    assert ucet_teach.check_cut(cut, case), (
+        "It forbids a feasible schedule. Does it count all n units?"
+    )
     assert gain > _gain(case, _last_resort) - 1, "It is valid, but weak. Did you round up?"
 
 
 def scaled_up(gains: Mapping[int, float]) -> None:
     assert set(gains) == {1, 3, 5}, "Give a dict with the keys 1, 3 and 5."
-    case = ut.load("big-and-small")
+    case = ucet_teach.load("big-and-small")
     for k, gain in gains.items():
         sizes = dict.fromkeys(("count", "demand", "reserve", "allowance"), lambda x, k=k: k * x)
         right = _gain(case.vary(**sizes), _rounded)

@@ -6,14 +6,14 @@ from functools import cache
 
 import numpy as np
 
-import ucet_teach as ut
+import ucet_teach
 
 GAP = 0.001
 
 
-def ten_units() -> ut.Case:
+def ten_units() -> ucet_teach.Case:
     """The fleet that the chapter builds from DataFrames and calls `town`."""
-    rts = ut.load("rts-gmlc")
+    rts = ucet_teach.load("rts-gmlc")
     source = {unit.name: unit for unit in rts.units}
     units = [
         replace(source["121_NUCLEAR_1"], name="nuclear"),
@@ -22,11 +22,13 @@ def ten_units() -> ut.Case:
         replace(source["113_CT_1"], name="peaker", count=2),
     ]
     demand, reserve = (np.round(0.4 * np.array(mw)) for mw in (rts.demand, rts.reserve))
-    return ut.Case(units=units, demand=demand, reserve=reserve, market=ut.Market(0, 0), name="town")
+    return ucet_teach.Case(
+        units=units, demand=demand, reserve=reserve, market=ucet_teach.Market(0, 0), name="town"
+    )
 
 
 def switch_price(answer: float) -> None:
-    def average(unit: ut.Unit, curve: str) -> float:
+    def average(unit: ucet_teach.Unit, curve: str) -> float:
         terms = [getattr(unit, f"{curve}_{term}") for term in ("quadratic", "linear", "fixed")]
         return np.polyval(terms, unit.p_max) / unit.p_max
 
@@ -36,7 +38,7 @@ def switch_price(answer: float) -> None:
     assert abs(answer - dearer / cleaner) < 0.2, "Both units pay for carbon: use the difference."
 
 
-def short_hours(function: Callable[[ut.Case], Iterable[int]]) -> None:
+def short_hours(function: Callable[[ucet_teach.Case], Iterable[int]]) -> None:
     for growth in (1.0, 1.08, 1.2):
         case = ten_units().vary(demand=lambda mw, growth=growth: growth * mw)
         lacking = np.add(case.demand, case.reserve) > case.column("p_max").sum()
@@ -48,7 +50,7 @@ def short_hours(function: Callable[[ut.Case], Iterable[int]]) -> None:
 @cache
 def _cost_under_cap(gas_units: int) -> float:
     case = ten_units().vary(only="gas", count=gas_units, allowance=12_000, buy_limit=0)
-    return ut.solve(case, gap=GAP, time_limit=600).cost or np.nan
+    return ucet_teach.solve(case, gap=GAP, time_limit=600).cost or np.nan
 
 
 def fourth_gas_unit(saving: float) -> None:
