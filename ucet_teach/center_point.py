@@ -33,7 +33,7 @@ def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
     relaxed = None
     if settings.relax_first:
         record = search.recorder(proves=part.is_whole)  # by symmetry, lockstep costs an LP nothing
-        relaxed = linear_approximation(outer, engine, settings, record).point
+        relaxed = linear_approximation(outer, engine, settings, record, engine.remaining / 2).point
         if relaxed is None:
             return None
     trials = Trials(search, part, labels, outer, relaxed)

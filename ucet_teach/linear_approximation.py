@@ -27,9 +27,10 @@ class Relaxed:
 
 
 def linear_approximation(
-    outer: OuterApproximation, engine: Engine, settings: Settings, record: Record
+    outer: OuterApproximation, engine: Engine, settings: Settings, record: Record, spare: float = 0
 ) -> Relaxed:
-    """Add cuts to `outer` until the LP's solution all but satisfies (20)."""
+    """Add cuts to `outer` until the LP's solution all but satisfies (20), or until only `spare`
+    seconds remain: summed cuts on steep curves can take all the time there is."""
     model = outer.model
     # 1) Center point step.
     if settings.center != "none":
@@ -57,6 +58,8 @@ def linear_approximation(
             break
         if previous is not None and np.allclose(lp.x, previous, rtol=0, atol=1e-10):
             break  # the last cuts were within the LP solver's tolerance
+        if engine.remaining < spare:
+            break
         previous = lp.x
         # 4) Update the polyhedron.
         outer.program.add(rows)
