@@ -22,6 +22,12 @@ def instance(number):
     return ucet_teach.load(f"paper-{number:02}")
 
 
+def best_printed(number):
+    """The least cost in Table IV, setting aside the one that is below Table II's bound."""
+    printed = PUBLISHED.loc[number].filter(like="_cost_")
+    return printed[printed > PUBLISHED.z_cr_orig[number]].min()
+
+
 @pytest.mark.parametrize("number", range(1, 23))
 def test_table_two(number):
     value = ucet_teach.relax(instance(number), "original").value
@@ -50,9 +56,13 @@ def test_default_method_proves_its_gap_and_beats_the_paper(number):
     assert result.status == "optimal" and result.gap <= gap
     assert result.cost >= REFERENCE.lower_bound[number]
     assert result.lower_bound <= REFERENCE.feasible_cost[number]
-    if number > 5:  # the others need the default gap, and the whole minute that it takes
-        printed = PUBLISHED.loc[number].filter(like="_cost_")
-        assert result.cost < printed[printed > PUBLISHED.z_cr_orig[number]].min()
+    assert number <= 5 or result.cost < best_printed(number)
+
+
+@pytest.mark.parametrize("number, margin", [(1, 5e-4), (2, 0), (3, 0), (4, 5e-4), (5, 5e-4)])
+def test_small_instances_reach_the_papers_best(number, margin):
+    target = (1 + margin) * best_printed(number)  # stops the search long before the proof would
+    assert ucet_teach.solve(instance(number), target=target, time_limit=AMPLE).cost < target
 
 
 def test_a_folder_with_one_row_per_unit_gives_the_same_answer(tmp_path):
