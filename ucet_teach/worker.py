@@ -32,7 +32,7 @@ PROGRESS = """
 
 
 class Cbc:
-    """One python-mip model. Rows go in through mip's C binding, ten times faster than LinExpr."""
+    """One python-mip model. Rows go in through mip's C binding, with no LinExpr for each."""
 
     def __init__(self, request: Request) -> None:
         import mip

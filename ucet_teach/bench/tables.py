@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from ..relaxations import FORMULATIONS
 from .store import NoRuns, read
 from .suites import PAPER, RIVALS, TRACED
 
-Table = pd.DataFrame
+Table: TypeAlias = pd.DataFrame
 
 
 def first_within(trace: list[list[Any]], cost: float) -> list[Any] | None:
