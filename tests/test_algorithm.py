@@ -223,3 +223,9 @@ def test_a_long_horizon_gets_its_first_schedule_day_by_day():
     first = result.steps[0]
     assert (first.kind, first.bound, result.status) == ("rolling", None, "optimal")
     assert result.cost <= first.cost <= 1.02 * result.lower_bound
+
+
+def test_a_slow_unit_may_reach_the_demand_by_stopping_and_restarting():
+    slow = unit(ramp_up=5, initial_hours=1, initial_power=10)
+    result = ucet_teach.solve(Case(units=[slow], demand=[10, 0, 90], market=Market(0, 0, 0)))
+    assert (result.status, result.on.tolist()) == ("optimal", [[1, 0, 1]])

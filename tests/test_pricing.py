@@ -8,6 +8,7 @@ from oracle import true_optimum
 from random_cases import KINDS, random_case
 
 import ucet_teach
+from ucet_teach.diagnose import plain_shortage
 from ucet_teach.engine import Engine, Limits
 from ucet_teach.fleet import Fleet, System
 from ucet_teach.library import perturbed
@@ -97,3 +98,12 @@ def test_prices_prove_that_distinct_units_cannot_meet_a_cap():
     least = float(re.search(r"at least ([\d,.]+) t", result.message)[1].replace(",", ""))
     uncapped = ucet_teach.solve(ucet_teach.load("paper-06")).emissions  # costs aside, one fleet
     assert 0.95 * uncapped < least <= uncapped
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_adding_up_limits_never_rules_out_what_a_unit_can_do(seed):
+    rng = np.random.default_rng(seed)
+    units = Fleet.of(random_units(rng, 40))
+    plans = self_schedule(units, Prices(rng.uniform(-60, 120, HOURS), np.zeros(HOURS), 0), 4)
+    for i, power in enumerate(plans.on * units.p_min + units.span * plans.p):
+        assert plain_shortage(units[[i]], System(power, 0 * power, None)) == ""

@@ -23,7 +23,10 @@ def plain_shortage(f: Fleet, system: System) -> str:
     """What adding up the units' limits already rules out, or "" if that finds nothing."""
     hour = np.arange(1, len(system.demand) + 1)
     available = (f.u0 > 0) | (hour > f.held)
-    climbed = np.where(f.u0 > 0, f.p0 + hour * f.up, f.start + (hour - f.held - 1) * f.up)
+    # A slow unit that is online may get higher by stopping and starting again.
+    first_start = np.where(f.u0 > 0, f.first_stop() + f.min_down, f.held + 1)
+    started = (hour >= first_start) * (f.start + (hour - first_start) * f.up)
+    climbed = np.maximum(f.u0 * (f.p0 + hour * f.up), started)
     capacity = (available * (f.p_min + f.span)).sum(axis=0)
     most = (available * (f.p_min + f.span * climbed.clip(0, 1))).sum(axis=0)
     must_run = (f.u0 > 0) & (hour < f.first_stop())
