@@ -90,3 +90,17 @@ def test_a_model_too_large_to_build_is_not_built():
     result = ucet_teach.solve(huge, method="direct")
     assert result.status == "no_solution"
     assert "too large" in result.message
+
+
+def test_a_search_that_crashes_is_made_again_without_shortcuts(monkeypatch):
+    send, crashes = process.Worker.send, []
+
+    def fragile(worker, request):
+        if not request.limits.proof:
+            crashes.append(worker.process.kill())
+        send(worker, request)
+
+    monkeypatch.setattr(process.Worker, "send", fragile)
+    result = ucet_teach.solve(ucet_teach.load("coal-and-gas"))
+    assert crashes and result.status == "optimal"
+    assert any(step.kind == "ellipsoid" and step.r is not None for step in result.steps)

@@ -89,8 +89,10 @@ class Cbc:
         model, lib, limits = self.model, self.lib, request.limits
         model.max_mip_gap, model.max_mip_gap_abs = limits.relative_gap, limits.absolute_gap
         model.integer_tol, model.infeas_tol = 1e-7, 1e-7
-        if limits.proof:
-            model.preprocess = 0  # it is known to call some feasible models infeasible
+        # Preprocessing is known to call some feasible models infeasible. It can also hang on a
+        # tiny one, which has no need of it.
+        if limits.proof or len(self.columns) < 300:
+            model.preprocess = 0
         if limits.quick:
             model.cuts = 0
             lib.Cbc_setParameter(self.handle, b"heur", b"off")
