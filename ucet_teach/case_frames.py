@@ -12,6 +12,7 @@ from . import checks
 from .case import Case, Market
 from .case_tables import COLUMNS, MAX_ROWS, Table, to_case, to_rows
 from .errors import InputError
+from .frames import without_maths
 from .headings import key
 
 SHOWN_ROWS = 24
@@ -62,6 +63,4 @@ def to_html(case: Case) -> str:
     }
     html = f"<p><b>{escape(case.name)}</b>: {case.size} units × {case.hours} h</p>"
     html += "".join(f"<p>{title}</p>{table}" for title, table in tables.items())
-    # MathJax skips these classes, and typesets no formula across a tag: $x$ stays a name.
-    html = html.replace("$", "<span>$</span>")
-    return f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x: auto">{html}</div>'
+    return without_maths(f'<div style="overflow-x: auto">{html}</div>')

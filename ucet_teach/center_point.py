@@ -7,7 +7,7 @@ import math
 
 from . import restricted
 from .case import Array
-from .cuts import OuterApproximation, generate, make_trial, perspective
+from .cuts import OuterApproximation, generate, make_trial, perspective, worth_adding
 from .dispatch import Dispatch
 from .fleet import Indices
 from .groups import as_point, split
@@ -33,7 +33,7 @@ def center_point(search: Search, part: Part, labels: Indices) -> Array | None:
     relaxed = None
     if settings.relax_first:
         record = search.recorder(proves=part.is_whole)  # by symmetry, lockstep costs an LP nothing
-        relaxed = linear_approximation(outer, engine, settings, record, engine.remaining / 2).point
+        relaxed = linear_approximation(outer, engine, settings, record, engine.remaining / 2)
         if relaxed is None:
             return None
     trials = Trials(search, part, labels, outer, relaxed)
@@ -113,7 +113,7 @@ def _cut_at(outer: OuterApproximation, schedule: Array, x: Array, search: Search
     rows = generate(outer.cuts, make_trial(model, schedule, outer.center, model.online(schedule)))
     violation = rows.violation(x).clip(0)
     if len(rows) > 1:
-        rows = rows[violation > max(1e-9, 1e-3 * violation.max())]
+        rows = rows[worth_adding(violation)]
     if len(rows):
         outer.program.add(rows)
         search.record("cut", note=f"{len(rows)} added at the schedule")

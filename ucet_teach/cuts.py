@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import tight_rows
 from .algebra import Linear, Rows
@@ -119,6 +120,11 @@ def _well_formed(rows: Rows, model: Model) -> bool:
     return bool(finite and not rows.equal.any() and rows.matrix.shape[1] <= model.program.width)
 
 
+def worth_adding(violation: Array, least: float = 1e-9) -> NDArray[np.bool_]:
+    """Which rows are violated by more than `least`, and by a thousandth of the worst or more."""
+    return violation > max(least, 1e-3 * violation.max(initial=0))
+
+
 class OuterApproximation:
     """X_L ∩ X_NL^R(Ω^R): the model's rows and the cuts made so far."""
 
@@ -139,7 +145,7 @@ class OuterApproximation:
             trial = make_trial(self.model, point, center, sharing)
             rows = generate(self.cuts, trial)
             violation = rows.violation(point)
-            keep = violation > max(1e-9, 1e-3 * violation.max(initial=0))
+            keep = worth_adding(violation)
             if keep.any() or trial.boundary is point:
                 break
         return rows[keep], float(violation[keep].sum())

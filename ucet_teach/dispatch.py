@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from .case import Array
-from .cuts import generate, make_trial, per_term
+from .cuts import generate, make_trial, per_term, worth_adding
 from .engine import Engine
 from .fleet import Fleet, System
 from .groups import by_trajectory
@@ -97,7 +97,6 @@ class Dispatch:
 
     def _cut(self, x: Array) -> bool:
         rows = generate([per_term], make_trial(self.model, x))
-        violation = rows.violation(x)
-        keep = violation > max(2e-8, 1e-3 * violation.max())
+        keep = worth_adding(rows.violation(x), least=2e-8)
         self.model.program.add(rows[keep])
         return bool(keep.any())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,19 +17,14 @@ SHALLOW = 1e-4  # tonnes: a point less deep than this does not count as interior
 Record = Callable[..., None]  # takes a step's kind, then its bound, g and note by keyword
 
 
-@dataclass(frozen=True)
-class Relaxed:
-    """The last LP of LA. Without a point, the case is infeasible and the bound is infinite."""
-
-    point: Array | None
-    bound: float
-
-
 def linear_approximation(
     outer: OuterApproximation, engine: Engine, settings: Settings, record: Record, spare: float = 0
-) -> Relaxed:
+) -> Array | None:
     """Add cuts to `outer` until the LP's solution all but satisfies (20), or until only `spare`
-    seconds remain: summed cuts on steep curves can take all the time there is."""
+    seconds remain: summed cuts on steep curves can take all the time there is.
+
+    Returns that solution, or None if the LP is infeasible.
+    """
     model = outer.model
     # 1) Center point step.
     if settings.center != "none":
@@ -64,7 +58,7 @@ def linear_approximation(
         # 4) Update the polyhedron.
         outer.program.add(rows)
         record("cut", g=g, note=f"{len(rows)} added")
-    return Relaxed(lp.x, lp.bound)
+    return lp.x
 
 
 def deepest_point(outer: OuterApproximation, engine: Engine) -> Array | None:

@@ -105,7 +105,7 @@ class Search:
         closed = self.bound >= self.sufficient_bound
         return closed or self.cost <= self.settings.target or self.engine.interrupted
 
-    def offer(self, part: Part, on: Array, p: Array) -> bool:
+    def offer(self, part: Part, on: Array, p: Array) -> None:
         """Replay a schedule of the part (p is projected); keep it if it is feasible and best."""
         all_on, power = part.on.copy(), part.power.copy()
         if part.blocks is not None:
@@ -113,10 +113,8 @@ class Search:
         low, high = (self.case.column(name)[part.rows, None] for name in ("p_min", "p_max"))
         all_on[part.rows], power[part.rows] = on, on * (low + (high - low) * p).clip(low, high)
         audit = validate(self.case, all_on, power, pieces=self.settings.pieces)
-        better = audit.feasible and audit.cost < self.cost
-        if better:
+        if audit.feasible and audit.cost < self.cost:
             self.best = Schedule(all_on, power, audit)
-        return better
 
     def recorder(self, proves: bool) -> Callable[..., None]:
         """`record`, but deaf to bounds unless they hold for the whole case."""

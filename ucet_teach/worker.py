@@ -38,7 +38,7 @@ class Cbc:
         import mip
         from mip.cbc import cbclib, ffi
 
-        self.mip, self.lib, self.ffi = mip, cbclib, ffi
+        self.lib, self.ffi = cbclib, ffi
         self.model = mip.Model(solver_name=mip.CBC)
         self.model.verbose = 0
         self.model.lp_method = mip.LP_Method.DUAL  # the automatic choice is 3 to 5 times slower
