@@ -13,26 +13,27 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from . import checks, field_rules
+from .dimensions import (
+    HourlyPower,
+    Mass,
+    MassPerPower,
+    MassPerPowerSquared,
+    Money,
+    MoneyByHours,
+    MoneyByPower,
+    MoneyPerMass,
+    MoneyPerPower,
+    MoneyPerPowerSquared,
+    Power,
+)
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Array = NDArray[np.float64]
 
-Pairs = Sequence[tuple[float, float]]
-
 LONG_AGO = 1_000_000  # hours; longer than any minimum time that the checks accept
-EXTENSIONS = (
-    *field_rules.FLAGS,
-    *field_rules.PAIRS,
-    *field_rules.SERIES,
-)  # the fields of Unit past the paper's
-RENEWABLES_HAVE = (
-    "count",
-    "p_max",
-    "renewable",
-    *field_rules.SERIES,
-)  # the rest is for thermal units
+RENEWABLES_HAVE = ("count", "p_max", "renewable", *field_rules.SERIES)  # no other applies to them
 DERIVED: Any = None  # a default that follows from the other fields
 
 
@@ -47,33 +48,33 @@ class Unit:
 
     name: str
     count: int = 1
-    p_min: float
-    p_max: float
-    cost_fixed: float = 0.0
-    cost_linear: float = 0.0
-    cost_quadratic: float = 0.0
+    p_min: Power
+    p_max: Power
+    cost_fixed: Money = 0.0
+    cost_linear: MoneyPerPower = 0.0
+    cost_quadratic: MoneyPerPowerSquared = 0.0
     min_up: int = 1
     min_down: int = 1
-    hot_start_cost: float = DERIVED
-    cold_start_cost: float = DERIVED
+    hot_start_cost: Money = DERIVED
+    cold_start_cost: Money = DERIVED
     cold_start_hours: int = 0
-    ramp_up: float = math.inf
-    ramp_down: float = math.inf
-    startup_limit: float = math.inf
-    shutdown_limit: float = math.inf
+    ramp_up: Power = math.inf
+    ramp_down: Power = math.inf
+    startup_limit: Power = math.inf
+    shutdown_limit: Power = math.inf
     initial_hours: int = DERIVED
-    initial_power: float = DERIVED
-    emission_fixed: float = 0.0
-    emission_linear: float = 0.0
-    emission_quadratic: float = 0.0
-    # The paper's model ends here.
+    initial_power: Power = DERIVED
+    emission_fixed: Mass = 0.0
+    emission_linear: MassPerPower = 0.0
+    emission_quadratic: MassPerPowerSquared = 0.0
+    # The paper's model ends here. Every later field is one of EXTENSIONS.
     must_run: int = 0  # 1: online in every hour
     renewable: int = 0  # 1: free, clean, never committed, and holding no reserve
     always_ramps: int = 0  # 1: starts and stops obey the ramp limits too, measured from p_min
-    cost_curve: Pairs = ()  # (MW, $/h) corners of a convex curve, added to the fuel cost
-    start_costs: Pairs = ()  # (hours offline at least, $) tiers, in place of hot and cold
-    availability: Sequence[float] = ()  # the most MW in each hour
-    minimum: Sequence[float] = ()  # the least MW in each hour
+    cost_curve: MoneyByPower = ()  # (MW, $/h) corners of a convex curve, added to the fuel cost
+    start_costs: MoneyByHours = ()  # (hours offline at least, $) tiers, in place of hot and cold
+    availability: HourlyPower = ()  # the most MW in each hour
+    minimum: HourlyPower = ()  # the least MW in each hour
 
     def __post_init__(self) -> None:
         def positive(value: Any) -> float:
@@ -90,6 +91,10 @@ class Unit:
             _set(self, initial_power=positive(self.p_min) if positive(self.initial_hours) else 0.0)
 
 
+_UNIT_FIELDS = [unit_field.name for unit_field in fields(Unit)]
+EXTENSIONS = tuple(_UNIT_FIELDS[_UNIT_FIELDS.index("emission_quadratic") + 1 :])
+
+
 @dataclass(frozen=True)
 class Market:
     """The allowance E₀ and the terms on which tonnes are traded, (4) and (14)–(17).
@@ -97,11 +102,11 @@ class Market:
     `sell_price` defaults to `buy_price`. A market is checked when it joins a `Case`.
     """
 
-    allowance: float
-    buy_price: float
-    sell_price: float = DERIVED
-    buy_limit: float = math.inf
-    sell_limit: float = math.inf
+    allowance: Mass
+    buy_price: MoneyPerMass
+    sell_price: MoneyPerMass = DERIVED
+    buy_limit: Mass = math.inf
+    sell_limit: Mass = math.inf
 
     def __post_init__(self) -> None:
         if self.sell_price is DERIVED:
@@ -121,10 +126,10 @@ class Case:
     """
 
     units: Sequence[Unit]
-    demand: Sequence[float]
-    reserve: Sequence[float] = DERIVED
+    demand: HourlyPower
+    reserve: HourlyPower = DERIVED
     market: Market = field(default_factory=lambda: Market(0, 0))
-    ramping_reserve: Sequence[float] = DERIVED
+    ramping_reserve: HourlyPower = DERIVED
     name: str = field(default="case", compare=False)
     warnings: Sequence[str] = field(default=(), compare=False)
 
@@ -156,6 +161,13 @@ class Case:
 
     def column(self, field: str) -> Array:
         """One numeric field of `Unit` for every physical unit, in row order."""
+        numeric = [
+            name for name, value in vars(self.units[0]).items() if type(value) in (int, float)
+        ]
+        if field in _UNIT_FIELDS and field not in numeric:
+            raise InputError(f"{field} is not one number for each unit; read it from case.units")
+        if field not in numeric:
+            raise InputError(checks.unknown("field", str(field), numeric))
         values = np.array([getattr(unit, field) for unit in self.units], dtype=float)
         return np.repeat(values, [unit.count for unit in self.units])
 

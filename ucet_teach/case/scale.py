@@ -9,10 +9,12 @@ from __future__ import annotations
 
 import copy
 import math
-from typing import Any, NamedTuple
+from dataclasses import is_dataclass
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from .dimensions import Dimension, dimensions
 from .problem import Array, Case, Unit
 
 # A typical unit's MW, and its money and tonnes per hour. Inside these ranges nothing is rescaled.
@@ -20,20 +22,7 @@ ORDINARY = {"power": (2**4, 2**12), "money": (2**8, 2**18), "mass": (2**2, 2**12
 # From a typical figure to the largest. Not far beyond these, CBC has returned wrong bounds.
 WIDEST_SPREAD = {"power": 5e5, "money": 5e5, "mass": 1e5}
 
-# Each field's unit, as the exponents of power, money and mass.
-POWER, MONEY, MASS = (1, 0, 0), (0, 1, 0), (0, 0, 1)
-DIMENSIONS = {
-    **dict.fromkeys(("p_min", "p_max", "initial_power", "ramp_up", "ramp_down"), POWER),
-    **dict.fromkeys(("startup_limit", "shutdown_limit", "availability", "minimum"), POWER),
-    **dict.fromkeys(("demand", "reserve", "ramping_reserve"), POWER),
-    **dict.fromkeys(("cost_fixed", "hot_start_cost", "cold_start_cost"), MONEY),
-    **dict.fromkeys(("emission_fixed", "allowance", "buy_limit", "sell_limit"), MASS),
-    **dict.fromkeys(("buy_price", "sell_price"), (0, 1, -1)),
-    "cost_linear": (-1, 1, 0),
-    "cost_quadratic": (-2, 1, 0),
-    "emission_linear": (-1, 0, 1),
-    "emission_quadratic": (-2, 0, 1),
-}
+Record = TypeVar("Record")
 
 
 class Scale(NamedTuple):
@@ -54,27 +43,36 @@ class Scale(NamedTuple):
                 factors[name] = 2.0 ** min(max(exponent, -200), 200)
         return Scale(**factors)
 
-    def shrink(self, case: Case) -> Case:
-        """The case in working units."""
-        if self == Scale():
-            return case
-        small = self._shrunk(case)
-        vars(small).update(units=tuple(map(self._shrunk, case.units)))
-        vars(small).update(market=self._shrunk(case.market))
-        return small
+    def shrink(self, record: Record) -> Record:
+        """A case, or any other dataclass whose fields have dimensions, in working units."""
+        return Scale(*(1 / factor for factor in self)).grow(record)
 
-    def _shrunk(self, record: Any) -> Any:
-        small = copy.copy(record)  # not built anew, since the limits on input no longer apply
+    def grow(self, record: Record) -> Record:
+        """The reverse of `shrink`: from working units to the user's."""
+        if self == Scale():
+            return record
+        grown = copy.copy(record)  # not built anew, since the limits on input no longer apply
+        measures = dimensions(type(record))
         for name, value in vars(record).items():
-            if name in DIMENSIONS:
-                size = math.prod(f**n for f, n in zip(self, DIMENSIONS[name], strict=True))
-                is_list = isinstance(value, tuple)
-                vars(small)[name] = tuple(v / size for v in value) if is_list else value / size
-        if isinstance(record, Unit):
-            curve = tuple((mw / self.power, cost / self.money) for mw, cost in record.cost_curve)
-            tiers = tuple((hours, cost / self.money) for hours, cost in record.start_costs)
-            vars(small).update(cost_curve=curve, start_costs=tiers)
-        return small
+            if name in measures:
+                vars(grown)[name] = _times(value, [self._size(d) for d in measures[name]])
+            elif is_dataclass(value):
+                vars(grown)[name] = self.grow(value)
+            elif isinstance(value, tuple) and all(map(is_dataclass, value)):
+                vars(grown)[name] = tuple(map(self.grow, value))
+        return grown
+
+    def _size(self, dimension: Dimension) -> float:
+        return math.prod(factor**power for factor, power in zip(self, dimension, strict=True))
+
+
+def _times(value: Any, factors: list[float]) -> Any:
+    """A figure, array or tuple times one factor, or a tuple of pairs times two."""
+    if len(factors) == 2:
+        return tuple((first * factors[0], second * factors[1]) for first, second in value)
+    if isinstance(value, tuple):
+        return tuple(figure * factors[0] for figure in value)
+    return value * factors[0]
 
 
 def spread_warning(case: Case) -> str:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..case import Array, Case
+from ..case.dimensions import MASS, MONEY, NONE, POWER, Dimension, dimensions
 from ..case.options import Pieces
 from .projection import TERMS, project
 from .system import System, scaled
@@ -16,6 +17,10 @@ from .system import System, scaled
 __all__ = ["Fleet", "Indices", "System", "label_rows", "scaled"]
 
 Indices = NDArray[np.intp]
+Megawatts = Annotated[Array, POWER]
+Dollars = Annotated[Array, MONEY]
+Tonnes = Annotated[Array, MASS]
+Pure = Annotated[Array, NONE]  # counts, hours and projected outputs
 FIRST_PIECES = 4  # with exact fuel curves, the L of the rows that cuts then add to
 
 
@@ -27,38 +32,38 @@ class Fleet:
     A renewable is a row of no size that is always online: `System` accounts for its output.
     """
 
-    n: Array
-    p_min: Array  # MW
-    span: Array  # p_max − p_min, MW
-    alpha: Array  # α̃, β̃, γ̃ of (2), $/h
-    beta: Array
-    gamma: Array
-    a: Array  # ã, b̃, c̃ of (14), t/h
-    b: Array
-    c: Array
-    up: Array  # P̃_up, P̃_down, P̃_start, P̃_shut of (8) and (9), at most 1
-    down: Array
-    start: Array
-    shut: Array
-    min_up: Array  # T_on and T_off, at least 1
-    min_down: Array
-    hot_hours: Array  # T_off + T_cold: the longest stop that ends in a hot start
-    hot_cost: Array
-    cold_cost: Array
-    u0: Array
-    p0: Array
-    idle0: Array  # hours offline before hour 1
-    held: Array  # U + L of (12): hours for which the initial state must last
+    n: Pure
+    p_min: Megawatts
+    span: Megawatts  # p_max − p_min
+    alpha: Dollars  # α̃, β̃, γ̃ of (2), $/h
+    beta: Dollars
+    gamma: Dollars
+    a: Tonnes  # ã, b̃, c̃ of (14), t/h
+    b: Tonnes
+    c: Tonnes
+    up: Pure  # P̃_up, P̃_down, P̃_start, P̃_shut of (8) and (9), at most 1
+    down: Pure
+    start: Pure
+    shut: Pure
+    min_up: Pure  # T_on and T_off, at least 1
+    min_down: Pure
+    hot_hours: Pure  # T_off + T_cold: the longest stop that ends in a hot start
+    hot_cost: Dollars
+    cold_cost: Dollars
+    u0: Pure
+    p0: Pure
+    idle0: Pure  # hours offline before hour 1
+    held: Pure  # U + L of (12): hours for which the initial state must last
     # Beyond the paper. The first four have a column for each corner or tier, padded with zeros.
-    kinks: Array  # P̃ at which the fuel curve bends
-    bends: Array  # by how much its slope rises there
-    warm_hours: Array  # for each tier between hot and cold, the longest stop that ends in it
-    warm_costs: Array
-    shut_reserve: Array  # the limit on P̃ plus ramping reserve in a run's last hour
+    kinks: Pure  # P̃ at which the fuel curve bends
+    bends: Dollars  # by how much its slope rises there
+    warm_hours: Pure  # for each tier between hot and cold, the longest stop that ends in it
+    warm_costs: Dollars
+    shut_reserve: Pure  # the limit on P̃ plus ramping reserve in a run's last hour
     # These three have a column for each hour, or one for all.
-    needed: Array  # 1 where the unit must be online
-    floor: Array  # the least P̃
-    ceiling: Array  # the most P̃, or −1 in an outage
+    needed: Pure  # 1 where the unit must be online
+    floor: Pure  # the least P̃
+    ceiling: Pure  # the most P̃, or −1 in an outage
 
     @staticmethod
     def of(case: Case) -> Fleet:
@@ -82,21 +87,13 @@ class Fleet:
 
     def in_lockstep(self) -> Fleet:
         """Each group as one large unit: its members start, stop and ramp together."""
-        sized: tuple[str, ...] = (
-            "p_min",
-            "span",
-            "alpha",
-            "beta",
-            "gamma",
-            "a",
-            "b",
-            "c",
-            "hot_cost",
-            "cold_cost",
-        )
-        sized += ("bends", "warm_costs")
-        larger = {name: self.n * getattr(self, name) for name in sized}
+        larger = {name: self.n * getattr(self, name) for name in _measured(POWER, MONEY, MASS)}
         return replace(self, n=np.ones_like(self.n), **larger)
+
+    def charged_for_tonnes(self) -> Fleet:
+        """The same units with their emissions as their only cost, and then no emissions."""
+        nothing = {name: 0 * getattr(self, name) for name in _measured(MONEY, MASS)}
+        return replace(replace(self, **nothing), alpha=self.a, beta=self.b, gamma=self.c)
 
     @property
     def p_max(self) -> Array:
@@ -216,6 +213,11 @@ class Fleet:
         serve out its minimum up time and ramp down to its shut-down limit."""
         drop = self.u0 * (self.p0 - self.shut - 1e-9).clip(0)
         return 1 + np.maximum(self.u0 * self.held, np.ceil(drop / self.down.clip(1e-18)))
+
+
+def _measured(*kinds: Dimension) -> list[str]:
+    """The fields of a fleet that have one of these dimensions."""
+    return [name for name, (dimension,) in dimensions(Fleet).items() if dimension in kinds]
 
 
 _RENAMED = {

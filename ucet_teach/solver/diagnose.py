@@ -128,11 +128,7 @@ def _least_emissions(groups: Fleet, system: System, engine: Engine, scale: Scale
 def priced_excess(f: Fleet, system: System, engine: Engine, scale: Scale) -> str:
     """For fleets too varied for one LP: bound the least emissions by pricing, as if they were
     the cost, and say if even that bound breaks the cap."""
-    free = {
-        name: 0 * getattr(f, name)
-        for name in ("a", "b", "c", "hot_cost", "cold_cost", "warm_costs", "bends")
-    }
-    fleet = replace(f, alpha=f.a, beta=f.b, gamma=f.c, **free)
+    fleet = f.charged_for_tonnes()
     bounds: list[float] = []
     no_market = system._replace(market=Market(0, 0, 0))
     if price(fleet, no_market, Settings(pieces=16), engine, bounds.append) is None:
