@@ -11,7 +11,6 @@ from real_cases import case_with_every_rule
 import ucet_teach
 from ucet_teach.bench.cases import build
 from ucet_teach.engine import Engine
-from ucet_teach.model.segments import SegmentModel
 from ucet_teach.model.system import megawatts
 from ucet_teach.solver import dispatch
 from ucet_teach.solver.run import Part
@@ -37,19 +36,16 @@ def test_no_price_step_claims_more_than_the_optimum(kind):
 
 
 @pytest.mark.parametrize("name", ["paper-01+ramps", "rts-gmlc"])
-def test_a_quick_schedule_obeys_the_rules_and_trimming_never_adds_cost(name):
+def test_a_quick_schedule_obeys_the_rules(name):
     case = build(name)
     whole, made = rounds(case, 30)
     f, last = whole.units, made[-1]
     prices = PriceList(f, whole.system, 4).named(last.prices)
     quick = QuickSchedule(f, whole.system, prices, 4, lambda: None)
     mended = quick.mended(last.plans.on * 1.0, last.plans.p)
-    audits = [
-        ucet_teach.validate(case, s.on, megawatts(case, s.on, s.p))
-        for s in (mended, quick.trimmed(mended))
-    ]
-    assert [audit.faults for audit in audits] == [(), ()]
-    assert audits[1].cost <= audits[0].cost + 1e-6 < 1.02 * last.bound
+    audit = ucet_teach.validate(case, mended.on, megawatts(case, mended.on, mended.p))
+    assert audit.faults == ()
+    assert audit.cost < 1.02 * last.bound
 
 
 def test_covering_ends_when_some_hours_are_more_than_covered():
@@ -74,19 +70,14 @@ def test_any_choice_of_stretches_from_two_plans_is_a_plan_and_their_costs_add_up
     assert np.where(is_taken, after, before).sum() == pytest.approx(cost, rel=1e-12)
 
 
-@pytest.mark.parametrize("pieces", [1, 4, "exact"])
 @pytest.mark.parametrize("kind", ["binding_curved_cap", "linear_costs", "fixed_output", 0, 1, 2])
-def test_the_leaner_dispatch_has_the_same_optimum(kind, pieces, monkeypatch):
+def test_the_dispatch_of_the_best_commitment_costs_the_optimum(kind):
     case = random_case(kind, 0) if isinstance(kind, str) else case_with_every_rule(kind)
-    whole, on, costs = Part.whole(case), np.array(best_schedule(case).on, dtype=float), []
-    for large in (np.inf, 0):
-        monkeypatch.setattr(dispatch, "LARGE", large)
-        fixed = dispatch.Dispatch(whole.units, whole.system, on, on / 2, True, pieces)
-        assert isinstance(fixed.model, SegmentModel) == (large == 0)
-        with Engine() as engine:
-            p = fixed.cheapest(engine, 1e-7)
-        costs.append(ucet_teach.validate(case, on, megawatts(case, on, p), pieces=pieces).cost)
-    assert costs[1] == pytest.approx(costs[0], rel=1e-7)
+    whole, on = Part.whole(case), np.array(best_schedule(case).on, dtype=float)
+    with Engine() as engine:
+        p = dispatch.Dispatch(whole.units, whole.system, on, on / 2, True, 4).cheapest(engine, 1e-7)
+    cost = ucet_teach.validate(case, on, megawatts(case, on, p)).cost
+    assert cost == pytest.approx(true_optimum(case), rel=1e-6)
 
 
 def test_a_week_of_distinct_units_is_proved_by_prices_alone():

@@ -16,11 +16,8 @@ from .linear_approximation import linear_approximation
 from .run import Part, Run
 
 
-def center_point(
-    run: Run, part: Part, labels: Indices, searches: int | None = None
-) -> Array | None:
-    """Run CP on the model in which units with equal `labels` form a group, with at most so
-    many kinds of search.
+def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
+    """Run CP on the model in which units with equal `labels` form a group.
 
     Returns None when there is no more to do, or else the commitment on which it stalled: the
     groups promise more than their units can deliver, and must be broken up.
@@ -37,7 +34,7 @@ def center_point(
             return None
     stage, iteration = Stage(run, part, labels, outer, relaxed), itertools.count()
 
-    for finder in finders(stage)[:searches]:
+    for finder in finders(stage):
         verdict = "again"
         while verdict == "again" and not run.finished:
             # 1) and 2) The ellipsoid factor, and a trial point such as the center (29).

@@ -13,7 +13,6 @@ import numpy as np
 from ..case import Array
 from ..case.options import Pieces
 from ..engine import Engine, Solution
-from ..model import Model
 from ..model.cuts import fuel_cuts, generate, make_trial, per_term, worth_adding
 from ..model.fleet import Fleet, System
 from ..model.groups import by_trajectory
@@ -22,18 +21,6 @@ from ..result import Prices
 
 MAX_ROUNDS = 100
 FINEST = 1e-10  # the tightest tolerance that the LP solvers take
-LARGE = 1500  # unit-hours online, from which the leaner LP is worth having
-
-
-def _model(groups: Fleet, system: System, pieces: Pieces, on: Array, level: Array) -> Model:
-    """The LP under this commitment, with a cut on each term of η at the guessed level."""
-    if on.sum() >= LARGE:
-        return SegmentModel(groups, system, pieces, on, level)
-    model = Model(groups, system, tight=True, pieces=pieces, commitment=on)
-    guess = np.zeros(model.program.width)
-    model.P.assign(guess, groups.n * level)
-    model.program.add(generate([per_term], make_trial(model, guess)))
-    return model
 
 
 class Dispatch:
@@ -47,7 +34,9 @@ class Dispatch:
         self._lp_tolerance = 1e-8
         self.labels = by_trajectory(units.kinds(), on)
         first = np.unique(self.labels, return_index=True)[1]
-        self.model = m = _model(units.grouped(self.labels), system, pieces, on[first], level[first])
+        self.model = m = SegmentModel(
+            units.grouped(self.labels), system, pieces, on[first], level[first]
+        )
         market = system.market
         self.cap = market.allowance + market.buy_limit
         if market.sell_price > market.buy_price:  # else trading both ways at once never pays

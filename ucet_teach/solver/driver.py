@@ -16,7 +16,6 @@ from ..case.options import Pieces, check_run, require, require_papers_model
 from ..engine import Engine, OutOfTime
 from ..errors import InputError, SolverError, TooLarge
 from ..model.cuts import Cut
-from ..model.fleet import Indices
 from ..model.groups import blocks_of, break_up
 from ..result import Progress, Result
 from .center_point import center_point
@@ -30,7 +29,6 @@ from .speedups.pooling import worth_pooling
 from .speedups.rolling import day_by_day, is_long
 
 FIRST_BLOCKS = 24
-LARGE_FLEET = 100  # units: with so many, rounding the LP of the groups is mostly all it takes
 
 
 def solve(
@@ -153,7 +151,7 @@ def _search(run: Run, explaining: bool = True) -> str:
         run.bound = math.inf
         return reason
     if settings.families and labels.max() < MANY_GROUPS and not run.finished:
-        _in_families(run, whole, labels)
+        _in_families(run, whole)
     if settings.lockstep and settings.grouping:
         _in_blocks(run, whole)
         labels = whole.rows
@@ -182,13 +180,9 @@ def _in_cores(run: Run, whole: Part, opening: Opening | None) -> str:
     return priced_excess(whole.units, whole.system, run.engine, run.scale)
 
 
-def _in_families(run: Run, whole: Part, groups: Indices) -> None:
+def _in_families(run: Run, whole: Part) -> None:
     """Run CP on pooled families, if there are any worth pooling."""
-    if (families := worth_pooling(whole.units, run.case.hours)) is None:
-        return
-    if len(groups) >= LARGE_FLEET and run.settings.restricted and not is_long(run.case):
-        center_point(run, whole, groups, searches=1)
-    if not run.finished:
+    if (families := worth_pooling(whole.units, run.case.hours)) is not None:
         center_point(run, replace(whole, is_pooled=True), families)
 
 

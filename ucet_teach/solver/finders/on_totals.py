@@ -13,9 +13,6 @@ from ...case import Array
 from ...engine.second_core import Aside
 from ...engine.tree import Tree
 from ...model.groups import totals
-from ...result.ledger import Schedule
-from ..settings import AIMS
-from ..speedups.members import choose_members
 from ..speedups.neighbourhoods import neighbourhoods, search_near
 from ..speedups.totals import with_totals
 from .base import Finder, Outcome, Stage, TrialPoint, Verdict
@@ -34,7 +31,6 @@ class OnTotals(Finder):
         super().__init__(stage)
         self._points = self._search()
         self._handed: Array | None = None
-        self._mended: Schedule | None = None
         self._milestone = PATIENCE // 2, -math.inf  # LPs solved, and the bound then
 
     def find(self, mu: float) -> TrialPoint | None:
@@ -60,7 +56,6 @@ class OnTotals(Finder):
             elif aside and (point := aside.result()) is not None:
                 tree.offer(point, float(self.model.cost(point)))
             yield from self._hand_over(tree)
-            self._mend_members(tree)
             if run.finished or self._is_spent(tree):
                 return
 
@@ -94,15 +89,6 @@ class OnTotals(Finder):
         if tree.best is not None and tree.best is not self._handed and not self.run.finished:
             self._handed = tree.best
             yield TrialPoint(tree.best[: self.stage.outer.program.width], solved_out=False)
-
-    def _mend_members(self, tree: Tree) -> None:
-        """Once the default gap is proved, the little that pooling costs a schedule can matter."""
-        run = self.run
-        if not self.stage.part.is_pooled or run.finished or run.settings.gap >= AIMS[0]:
-            return
-        if run.best is not self._mended and run.cost - tree.value > run.gap * abs(run.cost) / 4:
-            choose_members(run, self.stage.part, self.stage.labels)
-            self._mended = run.best
 
     def _is_spent(self, tree: Tree) -> bool:
         """Is the gap now mostly this model's own looseness, or did the last doubling of the tree

@@ -16,7 +16,7 @@ from .price_list import PriceList
 from .price_steps import steps
 from .quick_schedule import QuickSchedule
 from .rolling import is_long
-from .self_schedule import FINE_GRID, Plans, Prices, self_schedule
+from .self_schedule import Plans, Prices
 
 CHECKS = (8, 30, 40, 50, 60, 80)  # a schedule is made after each of these rounds
 ENOUGH = 40  # rounds to give the cutting planes of `pricing` a good start
@@ -55,21 +55,13 @@ def open_by_prices(run: Run, whole: Part) -> Opening | None:
             break
     if best is None or best.bound == math.inf:
         return None
-    if is_long(run.case) and not run.finished:  # the steps' coarse grid costs the bound something
-        named = listing.named(best.prices)
-        fine = self_schedule(f, named, run.pieces, engine.check_time, FINE_GRID // 4)
-        run.record("pricing", bound=fine.bound.sum() + listing.system_value(best.prices))
     return Opening(best.prices, plans)
 
 
 def offer_quick_schedule(run: Run, whole: Part, plans: Sequence[Plans], prices: Prices) -> None:
-    """Mix the units' recent plans, mend what they leave unmet, and trim what is not needed."""
+    """Mix the units' recent plans, and mend what they leave unmet."""
     f, system = whole.units, whole.system
     quick = QuickSchedule(f, system, prices, run.pieces, run.engine.check_time)
     if found := quick.mended(*mixed(f, system, plans, prices, run.pieces)):
         run.offer(whole, found.on, found.p)
-        may_do = run.cost - run.bound <= 2 * NEAR * run.settings.gap * abs(run.bound)
-        if may_do and prices.capacity.any() and not run.finished:
-            found = quick.trimmed(found)
-            run.offer(whole, found.on, found.p)
     run.record("merit order", note="" if found else "none")

@@ -16,7 +16,6 @@ from .by_prices import Opening
 from .pricing import Consensus, price
 
 MANY_GROUPS = 60  # above this, one LP of the whole model takes longer than pricing
-MOST_UNDECIDED = 40  # in the first core
 FIRST_CORE = 20  # units beside the undecided ones
 
 
@@ -36,8 +35,7 @@ def solve_cores(
     on, p = consensus.blend(lambda plan: plan.on), consensus.blend(lambda plan: plan.p)
     undecided = abs(on - on.round()).max(axis=1) > 1e-6
     order = _by_doubt(whole.units, consensus, on, p, undecided)
-    _settle(whole.units, consensus, on, p, order[MOST_UNDECIDED : undecided.sum()])
-    size = min(undecided.sum(), MOST_UNDECIDED) + FIRST_CORE
+    size = undecided.sum() + FIRST_CORE
     while size < 0.7 * len(order) and not run.finished:
         core = _core(whole, on.round(), p.clip(0, 1), np.sort(order[:size]), run.settings.pieces)
         run.record("regroup", note=f"a core of {size} units")
@@ -57,18 +55,6 @@ def _by_doubt(
         moved = 0.7 * moved + (f.span * abs(plan.p - p)).sum(axis=1)
     ranks = [np.argsort(np.argsort(np.where(undecided, 0, -score))) for score in (switched, moved)]
     return np.lexsort((np.minimum(*ranks), ~undecided))
-
-
-def _settle(f: Fleet, consensus: Consensus, on: Array, p: Array, rows: Indices) -> None:
-    """Give each of these units one of the plans in its blend, so that the errors in MW cancel."""
-    error = np.zeros(on.shape[1])
-    for i in rows:
-        plans = [consensus.plans[k] for k in np.flatnonzero(consensus.weights[:, i] > 1e-9)]
-        errors = [
-            error + f.p_min[i] * (q.on[i] - on[i]) + f.span[i] * (q.p[i] - p[i]) for q in plans
-        ]
-        best = int(np.argmin(np.linalg.norm(errors, axis=1)))
-        error, on[i], p[i] = errors[best], plans[best].on[i], plans[best].p[i]
 
 
 def _core(whole: Part, on: Array, p: Array, rows: Indices, pieces: Pieces) -> Part:

@@ -1,8 +1,7 @@
 """A schedule for a large fleet without any LP, from the plans that its units make at some prices.
 
 Switch on, in order of least regret, the units that cover a shortage, or switch off those that
-cause a surplus. Then drop the hours online that turn out not to be needed.
-A failure proves nothing.
+cause a surplus. A failure proves nothing.
 """
 
 from __future__ import annotations
@@ -20,7 +19,7 @@ from .merit_order import NOISE, Attempt, MeritOrder
 from .self_schedule import Prices, output_range, self_schedule
 from .splicing import differences, net_costs
 
-MOST_MENDS, MOST_TRIMS = 15, 6
+MOST_MENDS = 15
 NUDGE = 0.1  # of the typical energy price
 GRID = 16
 
@@ -86,33 +85,6 @@ class QuickSchedule:
             nudge *= 1.3 if is_covered else 3
         return None
 
-    def trimmed(self, schedule: Attempt) -> Attempt:
-        """Let units leave the hours that have capacity to spare, the greatest saving first."""
-        f, unpaid = self.f, self.prices._replace(capacity=0 * self.prices.capacity)
-        wish, is_tight = schedule.p, np.zeros(len(schedule.spare), dtype=bool)
-        for _ in range(MOST_TRIMS):
-            on, spare = schedule.on, schedule.spare * ~is_tight
-            needed = np.maximum(f.needed, on * (f.available > spare))
-            floor = np.maximum(f.floor, schedule.p * is_tight)
-            offers = self._offers(replace(f, needed=needed, floor=floor), unpaid, on)
-            regret, chosen = self._regret(offers, on, wish, unpaid), []
-            gained = ((offers.on - on) * f.available)[offers.units] * offers.hours
-            for k in np.argsort(regret, kind="stable")[: (regret < 0).sum()]:
-                if (spare + gained[k] >= -NOISE).all():
-                    spare = spare + gained[k]
-                    chosen.append(int(k))
-            if not chosen:
-                break
-            new_on, new_wish = offers.taken(chosen, on, wish)
-            attempt = self.merit_order.dispatch(new_on, new_wish)
-            if not attempt.is_balanced:  # the ramps need units that the reserve does not
-                is_tight |= np.convolve(attempt.short > NOISE, [True] * 3)[1:-1]
-            elif self._cost(attempt) < self._cost(schedule):
-                schedule, wish = attempt, new_wish
-            else:
-                break
-        return schedule
-
     def _offers(self, f: Fleet, prices: Prices, on: Array) -> Offers:
         plans = self_schedule(f, prices, self.pieces, self.check_time, GRID)
         offered = np.where(np.isfinite(plans.bound)[:, None], plans.on, on)
@@ -134,10 +106,6 @@ class QuickSchedule:
             )
             before, was_on = most[:, t], on[:, t]
         return on * (f.p_min + f.span * most)
-
-    def _cost(self, schedule: Attempt) -> float:
-        cost, tonnes = self.f.totals(schedule.on, schedule.p, self.pieces)
-        return float((cost + self.prices.carbon * tonnes).sum())
 
 
 def _cover(lacking: Array, helps: Array, regret: Array) -> tuple[list[int], bool]:
