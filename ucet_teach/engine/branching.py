@@ -1,4 +1,4 @@
-"""A spell of plain branch and bound on one warm LP. This file runs in the solver's process.
+"""A batch of branch-and-bound nodes on one warm LP. This file runs in the solver's process.
 
 CBC makes about ten nodes a second on our models, and cannot be paused. This search makes hundreds,
 and keeps nothing: it is given open nodes and returns open nodes, so two processes can share a tree.
@@ -22,9 +22,15 @@ Node = tuple[float, tuple[tuple[int, float, float], ...], bytes, tuple[int, int,
 WHOLE = 1e-6  # a value this near an integer counts as one
 PRIOR = 0.3  # a column's size counts for this many observations of what branching on it costs
 STAY = 0.3  # go on to a child while it is in this lowest share of the gap; it solves faster
+WIDEST_GAP = 0.001  # of the bound: STAY needs a gap even before there is a good point
+DIVE_BUDGETS = 10  # a dive may take this many budgets, since it finds no point short of a leaf
+LARGEST_RISE = 0.002  # of the bound: one infeasible child must not swamp a column's history
+SHORTEST_MOVE = 0.05  # a rise divided by a shorter move would be mostly noise
+SMALLEST_RISE = 1e-9  # so that a rise of zero one way does not hide the rise the other way
+LP_GRACE = 0.1  # seconds past the deadline, so that the last LP is not given a limit of zero
 
 
-class Spell:
+class Batch:
     """Explore the request's `nodes`, lowest bound first, until `budget` LPs have been solved.
 
     `history` holds pseudo-costs: for each direction and column, the summed rise of the bound per
@@ -66,12 +72,12 @@ class Spell:
         heapq.heappush(self._open, (node[0], next(self._order), node))
 
     def _may_go_on(self, diving: bool) -> bool:
-        budget = self.request.budget * (10 if diving else 1)
+        budget = self.request.budget * (DIVE_BUDGETS if diving else 1)
         return self.solved < budget and time.perf_counter() < self.deadline
 
     def _is_promising(self, node: Node) -> bool:
         lowest = self._open[0][0]
-        return node[0] <= lowest + STAY * min(self.cutoff - lowest, 0.001 * abs(lowest))
+        return node[0] <= lowest + STAY * min(self.cutoff - lowest, WIDEST_GAP * abs(lowest))
 
     def _expand(self, node: Node) -> list[Node]:
         """Solve the node's LP. Returns its two children, the likelier first, or none."""
@@ -79,15 +85,16 @@ class Spell:
         lower, upper = self.request.lower.copy(), self.request.upper.copy()
         for column, low, high in choices:
             lower[column], upper[column] = low, high
-        value = self.lp.solve(lower, upper, self.deadline - time.perf_counter() + 0.1)
+        value = self.lp.solve(lower, upper, self.deadline - time.perf_counter() + LP_GRACE)
         self.solved += 1
         if math.isnan(value):
             self.lost = min(self.lost, parent_value)
             return []
         if step:
             direction, column, distance = step
-            rise = min(value, self.cutoff, parent_value + 0.002 * abs(parent_value)) - parent_value
-            self.history[:, direction, column] += max(rise, 0) / max(distance, 0.05), 1
+            ceiling = parent_value + LARGEST_RISE * abs(parent_value)
+            rise = min(value, self.cutoff, ceiling) - parent_value
+            self.history[:, direction, column] += max(rise, 0) / max(distance, SHORTEST_MOVE), 1
         if value >= self.cutoff:
             return []
         x = self.lp.point().clip(lower, upper)
@@ -96,7 +103,7 @@ class Spell:
             self.best, self.cutoff = x, value
             return []
         rises = self._expected_rises(fractional, x[fractional] % 1)
-        chosen = rises.clip(1e-9).prod(axis=0).argmax()
+        chosen = rises.clip(SMALLEST_RISE).prod(axis=0).argmax()
         column, basis = int(fractional[chosen]), self.lp.basis()
         floor, fraction = divmod(float(x[column]), 1)
         down, up = (column, float(lower[column]), floor), (column, floor + 1, float(upper[column]))

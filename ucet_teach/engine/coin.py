@@ -18,6 +18,8 @@ import numpy as np
 FIRST_SEED = 123456  # what CBC's generator holds in a new process
 SEED_SYMBOL = "_ZZ11CoinDrand48bjE4last"  # C++ for: the variable `last` in CoinDrand48
 OPTIMAL, INFEASIBLE = 0, 1
+NO_TIME_LIMIT = 1e9  # seconds: Clp adds its limit to the clock, so it is given a finite one
+STATUS_BITS = 0b111  # of a basis entry; the others are Clp's notes from its last solve
 
 
 @cache
@@ -74,7 +76,7 @@ class Clp:
         """The least value: infinite if there is no point, and NaN if Clp could not tell."""
         self._call("chgColumnLower", lower)
         self._call("chgColumnUpper", upper)
-        self._call("setMaximumSeconds", ctypes.c_double(min(seconds, 1e9)))
+        self._call("setMaximumSeconds", ctypes.c_double(min(seconds, NO_TIME_LIMIT)))
         if not self._has_basis:
             self._call("initialDualSolve")  # with presolve
             self._has_basis = True
@@ -90,7 +92,7 @@ class Clp:
     def basis(self) -> bytes:
         """Packed, since a tree keeps thousands."""
         statuses = ctypes.string_at(self._call("statusArray"), self.width + self.height)
-        return zlib.compress((np.frombuffer(statuses, np.uint8) & 7).tobytes(), 1)
+        return zlib.compress((np.frombuffer(statuses, np.uint8) & STATUS_BITS).tobytes(), 1)
 
     def start_from(self, basis: bytes) -> None:
         self._call("copyinStatus", zlib.decompress(basis))

@@ -18,6 +18,9 @@ from typing import Any
 
 from ..errors import InputError, SolverError
 
+POLL = 0.1  # seconds between looks for a reply: on Windows, a long wait hides Ctrl-C
+LAST_WORDS = 5  # seconds for a dying worker to finish writing why it died
+
 
 class Worker:
     """A running `worker.py`."""
@@ -61,13 +64,13 @@ class Worker:
         give_up = time.perf_counter() + seconds
         while True:
             with contextlib.suppress(queue.Empty):
-                reply = self._replies.get(timeout=0.1)  # on Windows, a long wait hides Ctrl-C
+                reply = self._replies.get(timeout=POLL)
                 break
             if time.perf_counter() >= give_up:
                 return None
         if reply is None:
-            with contextlib.suppress(subprocess.TimeoutExpired):  # let it finish its last words
-                self.process.wait(5)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.process.wait(LAST_WORDS)
             self._log.seek(0)
             lines = self._log.read().decode(errors="replace").strip().splitlines() or [""]
             last_words = next((line for line in lines if line.startswith("ERROR")), lines[-1])

@@ -18,7 +18,12 @@ from ..errors import SolverError
 from ..model.algebra import Linear, Program, Rows
 from . import process
 
-MOST_THREADS = 2  # a round of the tree has two spells
+MOST_THREADS = 2  # a round of the tree has two batches
+LP_TOLERANCE = 1e-8  # a tenth of the solvers' own, so that a dispatch passes the checker
+SPARE_SHARE, MOST_SPARE = 0.15, 2.0  # of the time left, and seconds: kept to use a MILP's answer
+OVERRUN_FACTOR, OVERRUN = 1.5, 1.0  # CBC looks at its clock rarely, so it may be this late
+BATCH_OVERRUN = 0.3  # seconds for a batch to end its last LP and reply
+STOP_WAIT, WIND_UP = 1.0, 2.0  # seconds after Ctrl-C: to fetch the best point, and to end the run
 _keys = itertools.count()
 
 
@@ -31,7 +36,7 @@ class Limits:
     """When a MILP may stop."""
 
     seconds: float = math.inf
-    absolute_gap: float = 1e-9
+    absolute_gap: float = 1e-9  # no more than rounding error
     relative_gap: float = 0.0
     nodes: int | None = None
     solutions: int | None = None
@@ -39,7 +44,7 @@ class Limits:
     good_enough: float = -math.inf  # stop at the first point with an objective this small
     proof: bool = True  # will the bound, or the word "infeasible", be relied on?
     quick: bool = False  # a small search: branch at once, without root cuts and heuristics
-    tolerance: float = 1e-8  # for an LP: by how much its solution may break a scaled row
+    tolerance: float = LP_TOLERANCE  # by how much an LP's solution may break a scaled row
 
 
 @dataclass(frozen=True)
@@ -103,7 +108,7 @@ class Engine:
         if self.remaining <= 0:
             raise OutOfTime
 
-    def lp(self, program: Program, objective: Linear, tolerance: float = 1e-8) -> Solution:
+    def lp(self, program: Program, objective: Linear, tolerance: float = LP_TOLERANCE) -> Solution:
         """Solve the continuous relaxation, from the last basis if it was solved before."""
         key, width, sent = self._warm.pop(program, (0, -1, 0))
         if width != program.width:
@@ -122,7 +127,7 @@ class Engine:
 
     def milp(self, program: Program, objective: Linear, limits: Limits) -> Solution:
         """Branch and bound, keeping back a little time in which to use the answer."""
-        offset, spare = float(objective.constant), min(0.15 * self.remaining, 2.0)
+        offset, spare = float(objective.constant), min(SPARE_SHARE * self.remaining, MOST_SPARE)
         seconds = min(limits.seconds, self.remaining - spare)
         shifted = replace(
             limits,
@@ -131,7 +136,7 @@ class Engine:
             good_enough=limits.good_enough - offset,
         )
         began = time.perf_counter()
-        patience = min(1.5 * seconds + 1, self.remaining - spare / 2)
+        patience = min(OVERRUN_FACTOR * seconds + OVERRUN, self.remaining - spare / 2)
         try:
             solution = self._ask(program, objective, program.integer, shifted, patience, None, 0)
         except SolverError:
@@ -157,14 +162,14 @@ class Engine:
             solution = replace(solution, status=status)  # type: ignore[arg-type]
         return replace(solution, bound=min(bound, limits.cutoff))
 
-    def branch(self, spell: SimpleNamespace) -> dict[str, Any] | None:
-        """The reply to one spell of a `Tree`, or None if this solver cannot make it."""
+    def branch(self, batch: SimpleNamespace) -> dict[str, Any] | None:
+        """The reply to one batch of a `Tree`, or None if this solver cannot make it."""
         self.check_time()
         if self.solver != "cbc":
             return None
-        spell.seconds = self.remaining
+        batch.seconds = self.remaining
         try:
-            reply = self._exchange(spell, self.deadline + 0.3, may_stop=False)
+            reply = self._exchange(batch, self.deadline + BATCH_OVERRUN, may_stop=False)
         except SolverError:
             return None  # the searches that follow do without the tree
         if reply is None:
@@ -206,9 +211,9 @@ class Engine:
                     raise
                 # A moment more, to fetch the solver's best point and make a schedule of it.
                 self.interrupted = True
-                self.deadline = min(self.deadline, time.perf_counter() + 2)
+                self.deadline = min(self.deadline, time.perf_counter() + WIND_UP)
                 worker.send("stop")
-                reply = worker.receive(1)
+                reply = worker.receive(STOP_WAIT)
         finally:
             if reply is None:
                 worker.kill()

@@ -1,6 +1,6 @@
 """A branch-and-bound tree that grows in rounds, on one solver process or two.
 
-A round is one or two spells (see `branching`), each limited by a count of LPs, and their findings
+A round is one or two batches (see `branching`), each limited by a count of LPs, and their findings
 are merged in a fixed order. So the tree is the same on a fast machine and on a slow one.
 """
 
@@ -20,7 +20,8 @@ from .branching import Node
 from .requests import Engine, described
 from .second_core import Aside
 
-BUDGET = 80  # LPs in a spell
+BUDGET = 80  # LPs in a batch: enough to repay loading the LP, and few enough to share news often
+SMALLEST_ENTRY = 1e-9  # a row with no larger entry is scaled as if it had this one, not by 1/0
 
 
 class Tree:
@@ -66,14 +67,14 @@ class Tree:
             self.best, self._cutoff = x, value - self.offset
             self._open = [node for node in self._open if node[0] < self._cutoff]
 
-    def grow(self, spells: int = 1, dive: bool = False, budget: int = BUDGET) -> None:
-        """Make one round. With `dive`, its first spell follows the lowest node to a leaf."""
-        taken = self._open[: spells * budget]
-        first = self._spell(taken[::spells], dive, budget)
-        if spells == 1 or len(taken) == 1:
+    def grow(self, batches: int = 1, dive: bool = False, budget: int = BUDGET) -> None:
+        """Make one round. With `dive`, its first batch follows the lowest node to a leaf."""
+        taken = self._open[: batches * budget]
+        first = self._batch(taken[::batches], dive, budget)
+        if batches == 1 or len(taken) == 1:
             replies = [self.engine.branch(first)]
         else:
-            second = self._spell(taken[1::2], False, budget)
+            second = self._batch(taken[1::2], False, budget)
             aside = Aside(self.engine, lambda engine: engine.branch(second))
             replies = [self.engine.branch(first), aside.result()]
         self._open = self._open[len(taken) :]
@@ -81,7 +82,7 @@ class Tree:
             self._merge(reply)
         self._open = sorted((n for n in self._open if n[0] < self._cutoff), key=lambda n: n[0])
 
-    def _spell(self, nodes: Sequence[Node], dive: bool, budget: int) -> SimpleNamespace:
+    def _batch(self, nodes: Sequence[Node], dive: bool, budget: int) -> SimpleNamespace:
         return SimpleNamespace(
             **self._lp, nodes=nodes, cutoff=self._cutoff, sizes=self.sizes, history=self._history,
             budget=budget, dive=dive,
@@ -109,7 +110,8 @@ def _scaled(program: Program, objective: Linear) -> tuple[dict[str, Any], Array]
     typical = np.median(in_cost_rows) if len(in_cost_rows) else 1.0
     by_column = np.where(is_cost, 2 ** np.round(np.log2(typical)), 1)
     matrix = rows.matrix @ sparse.diags(by_column)
-    by_row = 2 ** -np.round(np.log2(abs(matrix).max(axis=1).toarray().ravel().clip(1e-9)))
+    row_sizes = abs(matrix).max(axis=1).toarray().ravel().clip(SMALLEST_ENTRY)
+    by_row = 2 ** -np.round(np.log2(row_sizes))
     scaled = program.copy()
     scaled.blocks = [
         Rows(sparse.csr_array(sparse.diags(by_row) @ matrix), by_row * rows.limit, rows.equal)

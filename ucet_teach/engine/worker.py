@@ -49,8 +49,12 @@ PROGRESS = """
     void Cbc_setProgressCallback(void *model, int (*call)(void *, Progress *, void *), void *);
     int Cbc_getNodeCount(void *model);
 """
-
-
+PROGRESS_INTERVAL = b"0.2"  # seconds between CBC's calls, each a chance to heed Ctrl-C
+MILP_TOLERANCE = 1e-7  # on rows and integers: with more, a unit that is off could still produce
+FEW_COLUMNS = 300  # CBC's preprocessing can hang on a smaller model, which has no need of it
+CBC_NO_BOUND = 1e49  # CBC reports 1e50 or more when it has none
+HIGHS_NO_LIMIT = 2**31 - 1  # the largest count that it takes
+HIGHS_HAS_POINT = 2  # its code for a feasible solution
 HIGHS_ENDINGS = (
     "kOptimal",
     "kTimeLimit",
@@ -119,10 +123,9 @@ class Cbc:
     def _milp(self, request: Request) -> Reply:
         model, lib, limits = self.model, self.lib, request.limits
         model.max_mip_gap, model.max_mip_gap_abs = limits.relative_gap, limits.absolute_gap
-        model.integer_tol, model.infeas_tol = 1e-7, 1e-7
-        # Preprocessing is known to call some feasible models infeasible. It can also hang on a
-        # tiny one, which has no need of it.
-        if limits.proof or len(self.columns) < 300:
+        model.integer_tol, model.infeas_tol = MILP_TOLERANCE, MILP_TOLERANCE
+        # Preprocessing is known to call some feasible models infeasible.
+        if limits.proof or len(self.columns) < FEW_COLUMNS:
             model.preprocess = 0
         if limits.quick:
             model.cuts = 0
@@ -139,7 +142,7 @@ class Cbc:
             good = progress.has_incumbent and progress.primal <= limits.good_enough
             return bool(good) or asked_to_stop.is_set()
 
-        lib.Cbc_setParameter(self.handle, b"progressInterval", b"0.2")
+        lib.Cbc_setParameter(self.handle, b"progressInterval", PROGRESS_INTERVAL)
         lib.Cbc_setProgressCallback(self.handle, should_stop, self.ffi.NULL)
         caps = {"max_nodes": limits.nodes, "max_solutions": limits.solutions}
         status = model.optimize(
@@ -154,7 +157,7 @@ class Cbc:
         # Until the root LP is solved, the "best possible" value is no bound.
         if "x" in reply or (status == "NO_SOLUTION_FOUND" and root_solved):
             bound = lib.Cbc_getBestPossibleObjValue(self.handle)
-            reply["bound"] = bound if bound < 1e49 else -np.inf
+            reply["bound"] = bound if bound < CBC_NO_BOUND else -np.inf
         return reply
 
 
@@ -191,11 +194,11 @@ class Highs:
                 "parallel": "on" if request.threads > 1 else "off",
                 "mip_rel_gap": limits.relative_gap,
                 "mip_abs_gap": limits.absolute_gap,
-                "mip_feasibility_tolerance": 1e-7,
+                "mip_feasibility_tolerance": MILP_TOLERANCE,
                 "objective_bound": limits.cutoff,
                 "objective_target": limits.good_enough,
-                "mip_max_nodes": limits.nodes or 2**31 - 1,
-                "mip_max_improving_sols": limits.solutions or 2**31 - 1,
+                "mip_max_nodes": limits.nodes or HIGHS_NO_LIMIT,
+                "mip_max_improving_sols": limits.solutions or HIGHS_NO_LIMIT,
             }
         for name, value in {**options, "threads": request.threads}.items():
             model.setOptionValue(name, value)
@@ -211,18 +214,18 @@ class Highs:
             reply["bound"] = info.mip_dual_bound
         elif status == "kOptimal":
             reply.update(bound=info.objective_function_value, duals=np.array(solution.row_dual))
-        if status == "kOptimal" or (is_milp and info.primal_solution_status == 2):
+        if status == "kOptimal" or (is_milp and info.primal_solution_status == HIGHS_HAS_POINT):
             reply["x"] = np.array(solution.col_value)
         return reply
 
 
 def _branch(request: Request) -> Reply:
-    """One spell of our own branch and bound, on a new LP: nothing earlier can affect it."""
+    """One batch of our own branch and bound, on a new LP: nothing earlier can affect it."""
     if coin.clp_library() is None:
         return {}
     coin.rewind_random_numbers()
     with closing(coin.Clp(request)) as lp:
-        return branching.Spell(lp, request).run()
+        return branching.Batch(lp, request).run()
 
 
 def _load(solver: str) -> None:
