@@ -2,9 +2,12 @@
 
 import _thread
 import os
+import signal
 import subprocess
 import sys
 import threading
+import warnings
+from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
@@ -54,8 +57,16 @@ def test_a_crash_is_an_error_and_the_next_solve_works(stand_in, monkeypatch):
     assert ucet_teach.solve(case).status == "optimal"
 
 
+@pytest.fixture
+def heeding_ctrl_c():
+    """A background job starts with SIGINT ignored, and `interrupt_main` then does nothing."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("where", ["between steps", "inside the solver"])
-def test_ctrl_c_returns_the_best_schedule_so_far(where):
+def test_ctrl_c_returns_the_best_schedule_so_far(where, heeding_ctrl_c):
     case, timers = ucet_teach.load("paper-01"), []
 
     def press(step):
@@ -132,6 +143,35 @@ def test_a_library_that_will_not_load_is_named_with_the_cause(tmp_path):
     said = run_script(tmp_path, SOLVE.format(""), PMIP_CBC_LIBRARY=str(tmp_path / "libNoSuch.so"))
     last = said.splitlines()[-1]
     assert "exit status 1" in last and "could not be loaded" in last and "libNoSuch" in last
+    assert "--solver highs" in last
+
+
+@pytest.mark.parametrize(
+    "hiding, words, processes",
+    [
+        ("worker.coin.SEED_SYMBOL = 'hidden'", "random numbers", 2),
+        ("worker.coin.clp_library = lambda: None", "no branching on totals", 1),
+    ],
+)
+def test_a_build_that_hides_a_part_is_warned_of_once(
+    hiding, words, processes, stand_in, monkeypatch
+):
+    monkeypatch.setattr(process, "_warned", set())
+    folder = str(Path(worker.__file__).parent)
+    started = stand_in(
+        f"import sys; sys.path.append({folder!r}); import worker; {hiding}; worker.serve('cbc')"
+    )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for _ in range(2):
+            assert ucet_teach.solve(ucet_teach.load("coal-and-gas"), threads=1).status == "optimal"
+    assert [words in str(warning.message) for warning in caught] == [True]
+    assert len(started) == processes
+
+
+def test_the_pinned_build_hides_nothing():
+    script = "from ucet_teach.engine import coin; print(coin.hidden_parts())"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
 
 
 def test_highs_gives_no_bound_after_an_error():

@@ -1,6 +1,9 @@
 """The second core changes the time taken, and nothing else."""
 
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,6 +55,26 @@ def test_threads_limits_the_solver_processes(threads, most):
         patch.setattr(process.Worker, "send", lambda self, r: (seen.add(self), send(self, r)))
         ucet_teach.solve(case, gap=0.001, threads=threads, time_limit=AMPLE)
     assert len(seen) == most
+
+
+def test_on_windows_a_run_has_two_new_processes_and_repeats_itself(monkeypatch):
+    started, popen = [], subprocess.Popen
+    never_rewinding = (
+        f"import sys; sys.path.append({str(Path(process.__file__).parent)!r}); import worker;"
+        "worker.coin.rewind_random_numbers = lambda: True; worker.serve('cbc')"
+    )
+
+    def start(_, **options):
+        started.append(popen([sys.executable, "-c", never_rewinding], **options))
+        return started[-1]
+
+    process.stop_idle_workers()
+    monkeypatch.setattr(process, "ON_WINDOWS", True)
+    monkeypatch.setattr(subprocess, "Popen", start)
+    case = ucet_teach.load("paper-05")
+    first, second = (ucet_teach.solve(case, gap=0.0007, time_limit=AMPLE) for _ in range(2))
+    assert history(first) == history(second)
+    assert len(started) == 4 and all(child.poll() is not None for child in started)
 
 
 def test_an_abandoned_job_leaves_no_process_or_thread_busy():

@@ -29,11 +29,20 @@ def _cbc() -> Any:
     return ctypes.CDLL(libfile)
 
 
-def rewind_random_numbers() -> None:
-    """CBC draws from generators that outlive a model, so one solve would steer the next."""
-    with suppress(AttributeError, OSError, ValueError):  # see `process.release`
+def hidden_parts() -> list[str]:
+    """Which of the two this build of CBC keeps from us."""
+    found = {"seed": rewind_random_numbers(), "clp": clp_library() is not None}
+    return [part for part, is_found in found.items() if not is_found]
+
+
+def rewind_random_numbers() -> bool:
+    """CBC draws from generators that outlive a model, so one solve would steer the next.
+    Returns False if this build hides them."""
+    with suppress(AttributeError, OSError, ValueError):
         ctypes.c_uint.in_dll(_cbc(), SEED_SYMBOL).value = FIRST_SEED
         _cbc().srand(1)
+        return True
+    return False
 
 
 @cache

@@ -13,6 +13,7 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,14 @@ from ..errors import InputError, SolverError
 
 POLL = 0.1  # seconds between looks for a reply: on Windows, a long wait hides Ctrl-C
 LAST_WORDS = 5  # seconds for a dying worker to finish writing why it died
+ON_WINDOWS = sys.platform == "win32"  # where we know of no way to rewind CBC's random numbers
+WITHOUT = {
+    "seed": "this build of CBC does not let its random numbers be reset, so each solve starts a "
+    "new process, and its result may depend on the number of threads",
+    "clp": "this build of CBC hides its LP solver, so there is no branching on totals, and small "
+    "gaps take longer to prove",
+}
+_warned = {"seed"} if ON_WINDOWS else set()  # there it is the rule, and no fault of the build
 
 
 class Worker:
@@ -27,6 +36,7 @@ class Worker:
 
     def __init__(self, solver: str) -> None:
         self.solver, self.owner = solver, os.getpid()
+        self.can_rewind = not (ON_WINDOWS and solver == "cbc")
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._replies: queue.SimpleQueue[dict[str, Any] | None] = queue.SimpleQueue()
         # The worker searches our path only after its own, so a user's mip.py hides nothing.
@@ -77,6 +87,11 @@ class Worker:
             self.kill()
             code = self.process.returncode
             raise SolverError(f"{self.solver} crashed (exit status {code}). {last_words}".strip())
+        for part in reply.pop("hidden"):
+            self.can_rewind &= part != "seed"
+            if part not in _warned:
+                _warned.add(part)
+                warnings.warn(WITHOUT[part], stacklevel=1)
         return reply
 
     def kill(self) -> None:
@@ -107,12 +122,12 @@ def acquire(solver: str) -> Worker:
 
 
 def release(worker: Worker) -> None:
-    """Keep the worker for the next run. On Windows we know of no way to rewind CBC's random
-    numbers, and only a new process gives the same result twice."""
-    if sys.platform == "win32" and worker.solver == "cbc":
-        worker.kill()
-    else:
+    """Keep the worker for the next run. If its random numbers cannot be rewound, only a new
+    process gives the same result twice."""
+    if worker.can_rewind:
         _idle.append(worker)
+    else:
+        worker.kill()
 
 
 def usable_cores() -> int:

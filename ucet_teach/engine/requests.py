@@ -24,6 +24,12 @@ SPARE_SHARE, MOST_SPARE = 0.15, 2.0  # of the time left, and seconds: kept to us
 OVERRUN_FACTOR, OVERRUN = 1.5, 1.0  # CBC looks at its clock rarely, so it may be this late
 BATCH_OVERRUN = 0.3  # seconds for a batch to end its last LP and reply
 STOP_WAIT, WIND_UP = 1.0, 2.0  # seconds after Ctrl-C: to fetch the best point, and to end the run
+HUGE = 1e9  # Clp makes up bounds of 1e10 and more, and may call a point on them optimal
+LEAST_SLOPE = 1e-6  # of the steepest cost: a gentler fall along a ray is rounding error
+UNBOUNDED = (
+    "the model is unbounded: its objective can fall without end. If an Extension adds variables, "
+    "give them lower and upper bounds"
+)
 _keys = itertools.count()
 
 
@@ -72,7 +78,8 @@ def described(program: Program, objective: Linear, sent: int = 0) -> dict[str, A
 
 
 class Engine:
-    """Use as `with Engine("cbc", seconds) as engine`. Objectives are minimised."""
+    """Use as `with Engine("cbc", seconds) as engine`. Objectives are minimised, and one that
+    can fall without end is a SolverError."""
 
     def __init__(
         self, solver: str = "cbc", seconds: float = math.inf, threads: int | None = 1
@@ -80,6 +87,7 @@ class Engine:
         self.solver, self.deadline = solver, time.perf_counter() + seconds
         self.threads = min(threads or MOST_THREADS, MOST_THREADS, process.usable_cores())
         self.on_exit: Callable[[], None] = lambda: None  # ends any job on the second core
+        self.second: Engine | None = None  # waits, with its process, for the next such job
         self.interrupted = self.timed_out = False
         self.nodes: list[int] = []  # of each MILP so far
         self._worker: process.Worker | None = process.acquire(solver)
@@ -93,6 +101,8 @@ class Engine:
             process.release(self._worker)
         self._worker = None
         self.on_exit()
+        if self.second:
+            self.second.__exit__()
 
     @property
     def worker(self) -> process.Worker:
@@ -187,16 +197,48 @@ class Engine:
         key: int | None,
         sent: int,
     ) -> Solution:
-        """Send one LP or MILP and wait. A worker that outstays `patience` seconds is killed."""
+        """Solve one LP or MILP. A worker that outstays `patience` seconds is killed."""
         give_up = time.perf_counter() + patience
         self.check_time()
+        reply = self._send(program, objective, integer, limits, give_up, key, sent)
+        is_far_out = "x" in reply and abs(reply["x"]).max(initial=0) > HUGE
+        if reply["status"] == "unbounded" or (is_far_out and self._has_ray(program, objective)):
+            # The model may yet have no point at all. Without costs, only that can go wrong.
+            reply = self._send(program, 0 * objective, integer, Limits(limits.seconds), give_up)
+            if "x" in reply:
+                raise SolverError(UNBOUNDED)
+            return Solution("stopped" if reply["status"] == "stopped" else "infeasible")
+        return Solution(**reply)
+
+    def _has_ray(self, program: Program, objective: Linear) -> bool:
+        """Does the objective fall in some direction that no row and no bound ever stops?"""
+        rays = Program()
+        lower, upper = -1.0 * np.isinf(program.lower), 1.0 * np.isinf(program.upper)
+        rays.variables(np.ones(program.width), lower, upper)
+        rays.blocks = [Rows(rows.matrix, 0 * rows.limit, rows.equal) for rows in program.blocks]
+        reply = self._send(rays, objective, rays.integer, Limits(), self.deadline)
+        if reply["status"] != "optimal":
+            raise OutOfTime
+        steepest = abs(objective.gradient(program.width)[lower < upper]).max(initial=0)
+        return bool(reply["bound"] < -LEAST_SLOPE * steepest)
+
+    def _send(
+        self,
+        program: Program,
+        objective: Linear,
+        integer: NDArray[np.bool_],
+        limits: Limits,
+        give_up: float,
+        key: int | None = None,
+        sent: int = 0,
+    ) -> dict[str, Any]:
+        """The solver's own answer, or "stopped" if none has come by `give_up`."""
         request = SimpleNamespace(
             **described(program, objective, sent), integer=integer, threads=self.threads,
             key=key, keep=[entry[0] for entry in self._warm.values()],
             limits=SimpleNamespace(**vars(limits)),
         )  # fmt: skip
-        reply = self._exchange(request, give_up, may_stop=bool(integer.any()))
-        return Solution(**reply) if reply else Solution("stopped")
+        return self._exchange(request, give_up, bool(integer.any())) or {"status": "stopped"}
 
     def _exchange(self, request: object, give_up: float, may_stop: bool) -> dict[str, Any] | None:
         """None if no reply has come by `give_up`. If the request `may_stop`, Ctrl-C asks it to."""

@@ -23,7 +23,9 @@ class Aside(Generic[T]):
         self.engine, self.job = engine, job
         self._other: Engine | None = None
         if engine.threads > 1:
-            self._other = other = Engine(engine.solver, engine.remaining)
+            self._other = other = engine.second or Engine(engine.solver)
+            engine.second = None
+            other.deadline, other.nodes = engine.deadline, []
             self._worker = other.worker
             pool = ThreadPoolExecutor(1)
             self._future = pool.submit(job, other)
@@ -34,14 +36,18 @@ class Aside(Generic[T]):
         if (other := self._other) is None:
             return self.job(self.engine)
         try:
-            return self._future.result()
+            answer = self._future.result()
+            if self.engine.second is None:  # this run's next job will need no new process
+                self.engine.second, self._other = other, None
+            return answer
         finally:
             self.abandon()
             self.engine.nodes += other.nodes
             self.engine.timed_out |= other.timed_out
 
     def abandon(self) -> None:
-        """Stop the job if it is still running, and free its process."""
+        """Stop the job if it is still running, and free its process. How far the job got is a
+        matter of timing, so its engine is not kept for the next one."""
         other, self._other = self._other, None
         if other is None:
             return

@@ -29,6 +29,7 @@ class Tree:
     The larger that is, the sooner the column is tried. Only points below `cutoff` are sought.
 
     It needs CBC's own LP solver. With any other it is exhausted at once, and has no bound.
+    Solve the relaxation with `Engine.lp` first, which refuses an unbounded program.
     """
 
     def __init__(

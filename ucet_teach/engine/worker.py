@@ -63,6 +63,13 @@ HIGHS_ENDINGS = (
     "kObjectiveTarget",
     "kIterationLimit",
 )
+TRY_HIGHS = '. Try the other solver with --solver highs, or with solver="highs" in Python.'
+# Both solvers' words. "unbounded" leaves open whether there is any point, which `Engine` asks next.
+NO_OPTIMUM = {
+    **dict.fromkeys(["INFEASIBLE", "INT_INFEASIBLE"], "infeasible"),
+    **dict.fromkeys(["kInfeasible", "kObjectiveBound"], "infeasible"),
+    **dict.fromkeys(["UNBOUNDED", "kUnbounded", "kUnboundedOrInfeasible"], "unbounded"),
+}
 
 
 class Cbc:
@@ -100,7 +107,9 @@ class Cbc:
         for k, limit in enumerate(request.limit.tolist()):
             first, sense = starts[k], b"E" if request.equal[k] else b"L"
             name, size = b"r%d" % (self.rows + k), starts[k + 1] - first
-            lib.Cbc_addRow(self.handle, name, size, indices + first, values + first, sense, limit)
+            # CBC would drop a row with no entries, even a false one, so that gets a zero.
+            entries = (size, indices + first, values + first) if size else (1, [0], [0.0])
+            lib.Cbc_addRow(self.handle, name, *entries, sense, limit)
         self.rows += len(request.limit)
 
     def _array(self, pointer: Any, size: int) -> Any:
@@ -115,7 +124,7 @@ class Cbc:
         self.lib.Cbc_setPrimalTolerance(self.handle, request.limits.tolerance)
         status = self.model.optimize(relax=True).name
         if status != "OPTIMAL":  # a TRUNCATED LP has a value, but it is no bound
-            return {"status": "infeasible" if status == "INFEASIBLE" else "stopped"}
+            return {"status": NO_OPTIMUM.get(status, "stopped")}
         x = self._array(self.lib.Cbc_getColSolution(self.handle), len(self.columns))
         duals = self._array(self.lib.Cbc_getRowPrice(self.handle), self.rows)
         return {"status": "optimal", "x": x, "bound": self.columns[:, 2] @ x, "duals": duals}
@@ -149,8 +158,8 @@ class Cbc:
             max_seconds=limits.seconds, **{name: cap for name, cap in caps.items() if cap}
         ).name
         nodes = max(lib.Cbc_getNodeCount(self.handle), 0)
-        if status in ("INFEASIBLE", "INT_INFEASIBLE"):
-            return {"status": "infeasible", "nodes": nodes}
+        if status in NO_OPTIMUM:
+            return {"status": NO_OPTIMUM[status], "nodes": nodes}
         reply: Reply = {"status": "optimal" if status == "OPTIMAL" else "stopped", "nodes": nodes}
         if status in ("OPTIMAL", "FEASIBLE"):
             reply["x"] = self._array(lib.Cbc_getColSolution(self.handle), len(self.columns))
@@ -205,8 +214,8 @@ class Highs:
         model.run()
         status, info, solution = model.getModelStatus().name, model.getInfo(), model.getSolution()
         nodes = max(info.mip_node_count, 0) if is_milp else 0
-        if status in ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound"):
-            return {"status": "infeasible", "nodes": nodes}
+        if status in NO_OPTIMUM:
+            return {"status": NO_OPTIMUM[status], "nodes": nodes}
         if status not in HIGHS_ENDINGS:  # after an error, the bound is reset to 0
             return {"status": "stopped"}
         reply: Reply = {"status": "optimal" if status == "kOptimal" else "stopped", "nodes": nodes}
@@ -243,6 +252,7 @@ def _load(solver: str) -> None:
     # cffi looks a name up under a lock. Left to a model's finaliser, this look-up deadlocks
     # when the garbage collector happens to run inside another.
     cbclib.Cbc_deleteModel  # noqa: B018
+    cbclib.Cbc_setProgressCallback, cbclib.Cbc_getNodeCount  # noqa: B018 (a build may lack them)
 
 
 def serve(solver: str) -> None:
@@ -253,7 +263,9 @@ def serve(solver: str) -> None:
     try:
         _load(solver)  # now, while the parent is still building its model
     except Exception as error:
-        sys.exit(f"ERROR: its library could not be loaded: {error}")
+        advice = TRY_HIGHS if solver == "cbc" else ""
+        sys.exit(f"ERROR: its library could not be loaded: {error}{advice}")
+    hidden = coin.hidden_parts() if solver == "cbc" else []
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -279,7 +291,7 @@ def serve(solver: str) -> None:
             if request.key is not None:
                 warm[request.key] = model
             reply = model.solve(request)
-        pickle.dump(reply, replies)
+        pickle.dump(reply | {"hidden": hidden}, replies)
         replies.flush()
 
 
