@@ -18,6 +18,18 @@ from ucet_teach import Extension, InputError, load, relax
 from ucet_teach.cli import main
 
 AWKWARD = ["St. Mary's [2], <é> $x$ \\ -1e5: 😀", "St Mary s 2 e x 1e5", "煤", "电", "x" * 99]
+LP_WORDS = """
+    min max minimize maximize minimise maximise minimum maximum subject to such that st bound bounds
+    free inf infinity nan gen general generals int ints integer integers bin binary binaries semi
+    semis sos s1 s2 lazy user constraints cuts end
+"""
+MPS_WORDS = """
+    name objsense objsens objsence objname rows columns rhs ranges endata marker intorg intend sets
+    indicators gencons qsection csection qmatrix qcmatrix quadobj usercuts modelcuts lazycons
+    delayedrows pwlobj pwlnam pwlcon basis n l g e up lo fx fr mi pl bv li ui sc
+"""
+KEYWORDS = (LP_WORDS + MPS_WORDS).split()
+KEYWORDS += [word.upper() for word in KEYWORDS]
 PLANTS = load("three-plants")
 
 # CBC runs apart from the tests, since it may crash and cannot share a process with HiGHS.
@@ -52,7 +64,20 @@ def awkward():
     return relax(case, "cp-la", cuts=["perspective", whole_units, Extension(awkward_variables)])
 
 
+def keywords(integer):
+    """Each word names a variable that has bounds and is in a row."""
+
+    def build(m):
+        words = [word for word in KEYWORDS if not hasattr(m, word)]
+        parts = [m.add_variables(word, (), lower=-1, upper=0, integer=integer) for word in words]
+        yield m.u[0, 0] <= 0.5 + sum(parts) / 1000
+
+    return relax(load("five-strangers"), "cp-la", cuts=["perspective", Extension(build)])
+
+
 RUNS = {
+    "keywords": lambda: keywords(integer=False),
+    "integer keywords": lambda: keywords(integer=True),
     "awkward names": awkward,
     "evenly spaced": lambda: relax(load("big-and-small"), "pc-pw"),
     "cut short": lambda: relax(PLANTS, "tight", pieces="exact", rounds=2),

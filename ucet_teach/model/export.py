@@ -26,10 +26,12 @@ if TYPE_CHECKING:
     import mip
 
 LONGEST_WORD = 36  # CBC reads names of up to 100 characters
-# A reader of LP files would take these for a number or for a word of the format.
+# A reader of LP or MPS files would take these for a number or for a word of the format.
 MISREAD = re.compile(
     r"\d|inf|nan|e\d|(e|st|subject|such|m(in|ax)(imi[sz]e|imum)?|bounds?|free|end|sos|semis?"
-    r"|gen(erals?)?|integers?|bin(ary|aries)?|cost)$",
+    r"|gen(erals?)?|int(egers?|s)?|bin(ary|aries)?|cost|lazy|user|s[12]"
+    r"|name|obj(sen[sc]e?|name)|rows|columns|rhs|ranges|endata|marker|sets|indicators|gencons"
+    r"|[qc]section|qc?matrix|quadobj|(user|model)cuts|lazycons|delayedrows|pwl(obj|nam|con))$",
     re.IGNORECASE,
 )
 
