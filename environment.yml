@@ -16,5 +16,6 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - cbcbox>=2.937,<2.938
       - mip>=2.0.2,<2.1
       - -e .

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -83,6 +84,48 @@ def test_the_wheel_solves_1080_units(installed):
     report = json.loads(installed("-m", "ucet_teach", "solve", "paper-22", "--json"))
     assert report["status"] == "optimal" and report["gap"] <= 0.0005
     assert len(report["units"]) == 1080
+
+
+def test_cbc_is_pinned_to_the_build_that_is_tested():
+    major, minor = version("cbcbox").split(".")[:2]
+    assert f"cbcbox>={major}.{minor},<{major}.{int(minor) + 1}" in PROJECT["dependencies"]
+    assert f"cbcbox=={major}.{minor}" in run(sys.executable, ".ci/oldest.py", cwd=ROOT).split()
+
+
+CTRL_C_AT_AN_IMPORT = """
+import runpy, sys
+
+class Press:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            raise KeyboardInterrupt
+
+sys.meta_path.insert(0, Press())
+runpy.run_module("ucet_teach", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize("module", ["argparse", "numpy", "scipy", "ucet_teach.solver"])
+def test_ctrl_c_during_the_imports_prints_no_traceback(module):
+    script = CTRL_C_AT_AN_IMPORT.format(module=module)
+    command = [sys.executable, "-c", script, "solve", "three-plants", "--json"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "ucet-teach: interrupted\n")
+    assert json.loads(done.stdout) == {"error": "interrupted"}
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "from ucet_teach import *; solve, Case, validate",
+        "import ucet_teach; assert 'solve' in dir(ucet_teach)",
+        "import ucet_teach; ucet_teach.inputs.library.load",
+        "from ucet_teach.validate import validate as f; from ucet_teach import validate as g;"
+        "assert f is g",
+    ],
+)
+def test_the_names_are_there_on_first_use(script):
+    run(sys.executable, "-c", script, cwd=ROOT)
 
 
 def test_the_conda_environment_matches_pyproject():

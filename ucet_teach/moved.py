@@ -64,8 +64,15 @@ class _OldNames(MetaPathFinder, Loader):
         sys.modules[module.__name__] = moved_module(module.__name__.partition(".")[2])
 
 
+class _Package(ModuleType):
+    """`import ucet_teach.validate` must not replace the function of that name by its module."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not (name == "validate" and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
 def keep_old_names() -> None:
     """Let Python import every name in the table."""
     sys.meta_path.append(_OldNames())
-    # Importing this one later would replace the function `ucet_teach.validate` by its module.
-    sys.modules[f"{__package__}.validate"] = moved_module("validate")
+    sys.modules[__package__].__class__ = _Package
