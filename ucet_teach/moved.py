@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
@@ -53,12 +52,18 @@ def moved_module(name: str) -> ModuleType:
     return import_module(f"{__package__}.{MOVED[name]}")
 
 
-class _OldNames(MetaPathFinder, Loader):
-    """Answers `import ucet_teach.<old name>` once Python has found no such file."""
+class _OldNames:
+    """Answers `import ucet_teach.<old name>` once Python has found no such file. It does without
+    the base classes in `importlib.abc`, which would load slowly before Ctrl-C can be caught."""
 
     def find_spec(self, fullname: str, path: object, target: object = None) -> ModuleSpec | None:
         package, _, name = fullname.partition(".")
-        return ModuleSpec(fullname, self) if package == __package__ and name in MOVED else None
+        if package != __package__ or name not in MOVED:
+            return None
+        return ModuleSpec(fullname, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """An ordinary empty module will do, since `exec_module` replaces it."""
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = moved_module(module.__name__.partition(".")[2])
