@@ -8,12 +8,12 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
-    "algebra": "model.algebra",
+    "model.algebra": "algebra",
     "case_frames": "inputs.case_frames",
     "case_tables": "inputs.case_tables",
     "center_point": "solver.center_point",
     "checks": "case.checks",
-    "core": "solver.speedups.doubtful_units",
+    "core": "solver.decomposition.doubtful_units",
     "cut_check": "lab.cut_check",
     "cut_compare": "lab.cut_compare",
     "cuts": "model.cuts",
@@ -27,34 +27,53 @@ MOVED = {
     "library": "inputs.library",
     "linear_approximation": "solver.linear_approximation",
     "paper_cases": "inputs.paper_cases",
-    "pricing": "solver.speedups.pricing",
+    "pricing": "solver.decomposition.pricing",
     "process": "engine.process",
     "progress": "result.progress",
     "relaxations": "solver.relaxations",
-    "restricted": "solver.speedups.boxes",
-    "rolling": "solver.speedups.rolling",
+    "restricted": "solver.finders.boxes",
+    "rolling": "solver.horizon.rolling",
     "saving": "result.saving",
     "schedule_pool": "lab.schedule_pool",
     "search": "solver.run",
-    "self_schedule": "solver.speedups.self_schedule",
+    "self_schedule": "solver.decomposition.self_schedule",
     "settings": "solver.settings",
     "spreadsheet": "inputs.spreadsheet",
     "tight_rows": "model.tight_rows",
     "trials": "solver.finders",
     "validate": "case.validate",
+    "solver.speedups": "solver.decomposition",
+    "solver.finders.by_days": "solver.horizon.by_days",
+    "solver.finders.on_totals": "solver.branching.on_totals",
 }
+# For each new folder: the folder that these modules have left for it.
+for _new, _old, _modules in [
+    ("algebra", "model", "export names numpy_support printing"),
+    ("solver.branching", "solver.speedups", "members neighbourhoods pooling totals"),
+    ("solver.decomposition", "solver.speedups", "by_prices doubtful_units merit_order mixing"),
+    ("solver.decomposition", "solver.speedups", "price_list price_steps pricing quick_schedule"),
+    ("solver.decomposition", "solver.speedups", "self_schedule splicing unit_programme"),
+    ("solver.finders", "solver.speedups", "boxes"),
+    ("solver.horizon", "solver.speedups", "rolling"),
+]:
+    MOVED |= {f"{_old}.{name}": f"{_new}.{name}" for name in _modules.split()}
+RENAMED = {"Prices": "Multipliers"}
 
 
 def moved_module(name: str) -> ModuleType:
     """The module that was once `ucet_teach.<name>`."""
     if name not in MOVED:
         raise AttributeError(f"module {__package__!r} has no attribute {name!r}")
-    return import_module(f"{__package__}.{MOVED[name]}")
+    module = import_module(f"{__package__}.{MOVED[name]}")
+    for old, new in RENAMED.items():
+        if hasattr(module, new):
+            setattr(module, old, getattr(module, new))
+    return module
 
 
 class _OldNames:
-    """Answers `import ucet_teach.<old name>` once Python has found no such file. It does without
-    the base classes in `importlib.abc`, which would load slowly before Ctrl-C can be caught."""
+    """Answers `import ucet_teach.<old name>`. It does without the base classes in
+    `importlib.abc`, which would load slowly before Ctrl-C can be caught."""
 
     def find_spec(self, fullname: str, path: object, target: object = None) -> ModuleSpec | None:
         package, _, name = fullname.partition(".")
@@ -79,5 +98,5 @@ class _Package(ModuleType):
 
 def keep_old_names() -> None:
     """Let Python import every name in the table."""
-    sys.meta_path.append(_OldNames())
+    sys.meta_path.insert(0, _OldNames())
     sys.modules[__package__].__class__ = _Package

@@ -9,7 +9,12 @@ from ucet_teach.bench import store
 from ucet_teach.bench.cases import build
 from ucet_teach.bench.measure import measure
 from ucet_teach.bench.suites import CENTER, CENTER_CASES, Run, plan
-from ucet_teach.solver.finders.early_stop import mu_without_clearance
+from ucet_teach.solver.driver import solve_with
+from ucet_teach.solver.settings import choose
+
+
+def without_clearance(case):
+    return solve_with(case, choose("paper", 0.0005, clearance=False), "paper", "cbc", 600, False)
 
 
 def trials(result):
@@ -19,7 +24,7 @@ def trials(result):
 def test_the_control_keeps_no_distance_from_the_cuts_and_finds_the_same_optimum():
     case = load("round-cap")
     center = solve(case, method="paper", time_limit=600)
-    control = solve(case, method="paper", mu=mu_without_clearance, time_limit=600)
+    control = without_clearance(case)
     assert trials(center)[0].r > 0
     assert trials(control)[0].r is None
     assert trials(control)[0].g > trials(center)[0].g
@@ -29,7 +34,7 @@ def test_the_control_keeps_no_distance_from_the_cuts_and_finds_the_same_optimum(
 
 def test_a_run_without_clearance_is_the_control():
     found = measure(Run("center", "round-cap", "cost", 600, CENTER["cost"]))
-    control = solve(load("round-cap"), method="paper", mu=mu_without_clearance, time_limit=600)
+    control = without_clearance(load("round-cap"))
     rejected = [s for s in control.steps if s.kind == "cut" and "trial point" in s.note]
     assert (found["iterations"], found["cuts"]) == (len(trials(control)), len(rejected))
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import ucet_teach
+from ucet_teach.algebra import Program, Rows
 from ucet_teach.engine import Engine, Limits
 from ucet_teach.engine.tree import Tree
 from ucet_teach.model import Model
-from ucet_teach.model.algebra import Program, Rows
 from ucet_teach.model.fleet import Fleet, System
 
 FALSE_ROWS = [lambda u: 0 * u <= -1, lambda u: 0 * u == 1, lambda u: 0 * u == -1]

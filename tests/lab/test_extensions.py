@@ -9,7 +9,7 @@ from random_cases import random_case
 from real_cases import case_with_every_rule
 
 from ucet_teach import Extension, InputError, check_cut, load, load_result, relax, solve
-from ucet_teach.solver import driver
+from ucet_teach.solver import phases
 
 CASE = load("big-and-small").vary(demand=[140, 230], reserve=[30, 40])
 OPTIMUM = true_optimum(CASE)
@@ -38,7 +38,7 @@ def enough_units(trial, extra=0):
     ],
 )
 def test_a_reformulation_gives_the_true_optimum(case, options, monkeypatch):
-    monkeypatch.setattr(driver, "MANY_GROUPS", 0)
+    monkeypatch.setattr(phases, "MANY_GROUPS", 0)
     result = solve(case, cuts=["per-term", totals, enough_units], time_limit=300, **options)
     optimum = true_optimum(case)
     assert result.status == "optimal" or options == {"method": "paper"}  # which proves no gap
@@ -49,7 +49,7 @@ def test_a_reformulation_gives_the_true_optimum(case, options, monkeypatch):
 
 def test_rows_that_forbid_schedules_are_obeyed_and_owned_up_to(monkeypatch):
     """The rule also exists as a field of the case, which gives the right answer."""
-    monkeypatch.setattr(driver, "MANY_GROUPS", 0)
+    monkeypatch.setattr(phases, "MANY_GROUPS", 0)
     derated = Extension(lambda m: (m.P - 0.5 * m.u) * (m.fleet.p_max == 50) <= 0)
     case = CASE.vary(reserve=[0, 0])
     result = solve(case, cuts=["per-term", derated], time_limit=300)

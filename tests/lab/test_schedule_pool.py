@@ -8,10 +8,10 @@ from random_cases import random_case
 from real_cases import case_with, case_with_every_rule
 
 from ucet_teach import load
+from ucet_teach.algebra import Rows
 from ucet_teach.engine import Engine
 from ucet_teach.lab.made_rows import random_objective
 from ucet_teach.lab.schedule_pool import SchedulePool
-from ucet_teach.model.algebra import Rows
 
 KINDS = "identical_hot_and_cold identical_slow_ramps fixed_output sell_above_buy one_hour_runs"
 CASES = {

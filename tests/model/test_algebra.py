@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from ucet_teach.model.algebra import Program
+from ucet_teach.algebra import Program
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from random_cases import random_case
 
 import ucet_teach
 from ucet_teach import Case, InputError, Unit
-from ucet_teach.solver import driver
+from ucet_teach.solver import phases
 
 
 def test_three_units_share_the_load_at_equal_incremental_cost():
@@ -40,7 +40,7 @@ def on_many_pieces(case):
 @pytest.mark.parametrize("kind", ["ordinary", "identical_loose_pool", "binding_curved_cap"])
 def test_it_agrees_with_enumeration_on_many_pieces(kind, options, monkeypatch):
     case = random_case(kind, 0)
-    monkeypatch.setattr(driver, "MANY_GROUPS", 0)
+    monkeypatch.setattr(phases, "MANY_GROUPS", 0)
     optimum = on_many_pieces(case)
     result = ucet_teach.solve(case, pieces="exact", gap=1e-5, **options)
     assert result.status == "optimal"

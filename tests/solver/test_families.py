@@ -15,8 +15,8 @@ from ucet_teach.inputs.library import perturbed
 from ucet_teach.model import Model
 from ucet_teach.model.families import FamilyModel, families
 from ucet_teach.model.fleet import Fleet, System
-from ucet_teach.solver import finders, run
-from ucet_teach.solver.speedups import pooling, totals
+from ucet_teach.solver import run
+from ucet_teach.solver.branching import pooling, totals
 
 GAP = 1e-5
 
@@ -24,7 +24,7 @@ GAP = 1e-5
 @pytest.fixture
 def at_any_size(monkeypatch):
     """Let cases that can be enumerated take the path of larger ones."""
-    for module in (finders, run, pooling):
+    for module in (run, pooling):
         monkeypatch.setattr(module, "SMALLEST", 0)
     monkeypatch.setattr(totals, "TWINS", 0)
     monkeypatch.setattr(pooling, "LOST_COST", np.inf)
@@ -79,8 +79,8 @@ def test_members_whose_squares_differ_much_are_not_pooled():
     assert pooling.worth_pooling(steep, 24) is None
 
 
-@pytest.mark.parametrize("spells", [1, 2])
-def test_an_exhausted_tree_agrees_with_cbc_and_its_bound_only_rises(spells):
+@pytest.mark.parametrize("batches", [1, 2])
+def test_an_exhausted_tree_agrees_with_cbc_and_its_bound_only_rises(batches):
     case = ucet_teach.load("ten-units")
     case = case.vary(demand=lambda mw: mw[:7], reserve=lambda mw: mw[:7])
     model = Model(Fleet.of(case), System.of(case), tight=True)
@@ -89,7 +89,7 @@ def test_an_exhausted_tree_agrees_with_cbc_and_its_bound_only_rises(spells):
         program, sizes = totals.with_totals(model, model.program)
         tree, bounds = Tree(engine, program, model.cost, sizes), []
         while not tree.is_exhausted:
-            tree.grow(spells, budget=2)
+            tree.grow(batches, budget=2)
             bounds.append(tree.bound)
     assert len(bounds) > 2 and (np.diff(bounds) >= -1e-6).all()
     assert max(bounds) == tree.value == pytest.approx(least, rel=1e-8)

@@ -13,11 +13,11 @@ from ucet_teach.bench.cases import build
 from ucet_teach.engine import Engine
 from ucet_teach.model.system import megawatts
 from ucet_teach.solver import dispatch
-from ucet_teach.solver.run import Part
-from ucet_teach.solver.speedups.price_list import PriceList
-from ucet_teach.solver.speedups.price_steps import steps
-from ucet_teach.solver.speedups.quick_schedule import QuickSchedule, _cover
-from ucet_teach.solver.speedups.splicing import differences, net_costs
+from ucet_teach.solver.decomposition.price_list import PriceList
+from ucet_teach.solver.decomposition.price_steps import steps
+from ucet_teach.solver.decomposition.quick_schedule import QuickSchedule, _cover
+from ucet_teach.solver.decomposition.splicing import differences, net_costs
+from ucet_teach.solver.part import Part
 
 FEASIBLE = [kind for kind in KINDS if not kind.startswith("infeasible")]
 AMPLE = 600

@@ -12,10 +12,10 @@ from ucet_teach.engine import Engine, Limits
 from ucet_teach.inputs.library import perturbed
 from ucet_teach.model import Model
 from ucet_teach.model.fleet import Fleet, System
+from ucet_teach.solver.decomposition.pricing import price
+from ucet_teach.solver.decomposition.self_schedule import Multipliers, self_schedule
 from ucet_teach.solver.diagnose import plain_shortage
 from ucet_teach.solver.settings import Settings
-from ucet_teach.solver.speedups.pricing import price
-from ucet_teach.solver.speedups.self_schedule import Prices, self_schedule
 
 HOURS = 14
 
@@ -45,8 +45,9 @@ def random_units(rng, count):
 
 
 class Alone(Model):
-    def _add_system_rows(self):
-        pass
+    def _add_system_rows(self, place):
+        """One unit, with its carbon to pay for but no demand to meet."""
+        self.program.add(self.contributed.tonnes <= self.bought - self.sold)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -54,7 +55,7 @@ def test_programme_brackets_each_units_milp(seed):
     rng = np.random.default_rng(seed)
     case = random_units(rng, 20)
     units = Fleet.of(case)
-    prices = Prices(rng.uniform(0, 60, HOURS), rng.uniform(0, 2, HOURS), 10.0)
+    prices = Multipliers(rng.uniform(0, 60, HOURS), rng.uniform(0, 2, HOURS), 10.0)
     plans = self_schedule(units, prices, pieces=4)
     cost, tonnes = units.totals(plans.on, plans.p, 4)
     power = plans.on * units.p_min + units.span * plans.p
@@ -104,6 +105,6 @@ def test_prices_prove_that_distinct_units_cannot_meet_a_cap():
 def test_adding_up_limits_never_rules_out_what_a_unit_can_do(seed):
     rng = np.random.default_rng(seed)
     units = Fleet.of(random_units(rng, 40))
-    plans = self_schedule(units, Prices(rng.uniform(-60, 120, HOURS), np.zeros(HOURS), 0), 4)
+    plans = self_schedule(units, Multipliers(rng.uniform(-60, 120, HOURS), np.zeros(HOURS), 0), 4)
     for i, power in enumerate(plans.on * units.p_min + units.span * plans.p):
         assert plain_shortage(units[[i]], System(power, 0 * power, None)) == ""

@@ -13,9 +13,9 @@ from ucet_teach.engine import Engine, Limits
 from ucet_teach.model import Model
 from ucet_teach.model.fleet import Fleet, System
 from ucet_teach.model.groups import as_point
-from ucet_teach.solver import driver
-from ucet_teach.solver.run import Part
-from ucet_teach.solver.speedups.self_schedule import Prices, self_schedule
+from ucet_teach.solver import phases
+from ucet_teach.solver.decomposition.self_schedule import Multipliers, self_schedule
+from ucet_teach.solver.part import Part
 
 GAP = 1e-5
 OF_THE_PAPER = """name count p_min p_max cost_fixed cost_linear cost_quadratic min_up min_down
@@ -41,7 +41,7 @@ def test_every_field_has_a_recipe_so_no_part_of_the_solver_can_ignore_one():
 @pytest.mark.parametrize("pricing", [False, True])
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_alone(rule, pricing, monkeypatch):
-    monkeypatch.setattr(driver, "MANY_GROUPS", 0)
+    monkeypatch.setattr(phases, "MANY_GROUPS", 0)
     for seed in range(2):
         result = assert_optimal(case_with(rule, seed), pricing=pricing)
         assert ("pricing" in {step.kind for step in result.steps}) == pricing
@@ -59,7 +59,7 @@ def test_each_rule_alone(rule, pricing, monkeypatch):
 )
 @pytest.mark.parametrize("seed", range(5))
 def test_all_rules_together_under_a_binding_cap(seed, options, monkeypatch):
-    monkeypatch.setattr(driver, "MANY_GROUPS", 0)
+    monkeypatch.setattr(phases, "MANY_GROUPS", 0)
     assert_optimal(case_with_every_rule(seed), **options)
 
 
@@ -77,7 +77,7 @@ def test_a_schedule_is_a_point_of_the_model(seed, tight):
 
 
 class _Alone(Model):
-    def _add_system_rows(self):
+    def _add_system_rows(self, place):
         """One unit, with no demand to meet."""
 
 
@@ -88,7 +88,7 @@ def test_pricing_values_each_unit_as_a_milp_does(rule):
     with Engine() as engine:
         for _ in range(3):
             energy, capacity, ramping = rng.uniform(0, [[70], [5], [25]], (3, case.hours))
-            prices = Prices(energy, capacity, 0.0, ramping)
+            prices = Multipliers(energy, capacity, 0.0, ramping)
             plans = self_schedule(fleet, prices, 4, grid=2048)
             for i, bound in enumerate(plans.bound):
                 m = _Alone(fleet[[i]], system, tight=True)

@@ -23,9 +23,9 @@ from ..case import Case
 from ..engine.process import stop_idle_workers
 from ..inputs.library import load
 from ..result import Step, json_ready
-from ..solver.driver import solve
-from ..solver.finders.early_stop import mu_without_clearance
+from ..solver.driver import solve, solve_with
 from ..solver.relaxations import relax
+from ..solver.settings import Settings, choose
 from . import pglib
 from .cases import build
 from .suites import Run
@@ -105,9 +105,12 @@ def _perform(run: Run, case: Case, trace: Trace) -> dict[str, Any]:
         return pglib.solve_whole(case, run.options["gap"], run.limit)
     limit = run.limit + (HELD_BACK if "target" in run.options else 0)
     options = dict(run.options)
-    if not options.pop("clearance", True):
-        options["mu"] = mu_without_clearance
-    result = solve(case, time_limit=limit, progress=trace.step, **options)
+    if options.keys() & {"clearance", "without"}:  # `solve` has no such options
+        method, gap = options.pop("method", "center-point"), options.pop("gap", Settings.gap)
+        settings = choose(method, gap, **options)
+        result = solve_with(case, settings, method, "cbc", limit, trace.step, threads=None)
+    else:
+        result = solve(case, time_limit=limit, progress=trace.step, **options)
     trace.add(result.cost, result.lower_bound)
     facts = {name: getattr(result, name) for name in ("status", "message", "emissions")}
     if run.suite == "center":  # step 5's cuts: one for each commitment that cannot meet the cap

@@ -11,7 +11,6 @@ from ..engine import Engine, Limits
 from ..errors import InputError
 from ..inputs.library import load
 from ..model import Model
-from ..solver.run import Part
 from ..solver.run import Run as Search
 from ..solver.settings import Settings
 from .suites import Run
@@ -47,7 +46,7 @@ def solve_whole(case: Case, gap: float, seconds: float) -> dict[str, Any]:
     """
     with Engine("highs", seconds + GRACE, threads=None) as engine:
         search = Search(case, Settings(gap=gap), engine)
-        whole = Part.whole(search.case)
+        whole = search.whole
         model = Model(whole.units, whole.system, tight=True)
         limits = Limits(engine.remaining - GRACE, relative_gap=gap * (1 - 1e-6))
         found = engine.milp(model.program, model.cost, limits)

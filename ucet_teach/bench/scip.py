@@ -11,11 +11,11 @@ import numpy as np
 import pyscipopt
 from pyscipopt.scip import Expr, Term
 
+from ..algebra import Rows
 from ..case import Array, Case
 from ..case.validate import Audit, validate
 from ..engine import Engine, OutOfTime
 from ..model import Model
-from ..model.algebra import Rows
 from ..model.fleet import Fleet, System
 from ..solver.dispatch import Dispatch
 from ..solver.settings import EPSILON

@@ -52,7 +52,8 @@ class Scale(NamedTuple):
         if self == Scale():
             return record
         grown = copy.copy(record)  # not built anew, since the limits on input no longer apply
-        measures = dimensions(type(record))
+        kind: type = type(record)
+        measures = dimensions(kind)
         for name, value in vars(record).items():
             if name in measures:
                 vars(grown)[name] = _times(value, [self._size(d) for d in measures[name]])

@@ -96,8 +96,8 @@ def _solve(options: argparse.Namespace, report: dict[str, Any]) -> int:
 
 
 def _relax(options: argparse.Namespace, report: dict[str, Any]) -> int:
+    from ..algebra.export import check_target
     from ..inputs.library import load
-    from ..model.export import check_target
     from ..result import counted, json_ready
     from ..result.progress import live_progress
     from ..solver.relaxations import relax

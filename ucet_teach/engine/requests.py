@@ -13,9 +13,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algebra import Linear, Program, Rows
 from ..case import Array
 from ..errors import SolverError
-from ..model.algebra import Linear, Program, Rows
 from . import process
 
 MOST_THREADS = 2  # a round of the tree has two batches

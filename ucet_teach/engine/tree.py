@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..algebra import Linear, Program, Rows
 from ..case import Array
-from ..model.algebra import Linear, Program, Rows
 from .branching import Node
 from .requests import Engine, described
 from .second_core import Aside

@@ -8,11 +8,11 @@ from numbers import Integral
 
 import numpy as np
 
+from ..algebra import Linear
 from ..case import Case
 from ..case.options import Pieces, check_run, require
 from ..engine import Engine, OutOfTime
 from ..errors import InputError
-from ..model.algebra import Linear
 from ..model.cuts import Cut, resolve
 from ..model.fleet import Indices
 from ..solver.added_rows import TOLERANCE

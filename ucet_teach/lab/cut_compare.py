@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from ..algebra import Program
 from ..case import Case
 from ..case.options import Pieces, check_run, is_number, require
 from ..engine import Engine
 from ..errors import InputError
-from ..model.algebra import Program
 from ..model.cuts import Cut, name_of, resolve
 from ..result import Result
 from ..solver.driver import solve, solve_with

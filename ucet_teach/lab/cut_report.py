@@ -7,13 +7,13 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from ..algebra import Rows
+from ..algebra.names import Label
 from ..case import Array, Case
 from ..case.scale import Scale
 from ..model import Model
-from ..model.algebra import Rows
 from ..model.cuts import Trial
 from ..model.fleet import Fleet
-from ..model.names import Label
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..algebra import Linear, Rows
 from ..case import Array
 from ..model import Model
-from ..model.algebra import Linear, Rows
 from ..model.cuts import Cut, OuterApproximation, Trial, generate, make_trial, name_of, perspective
 from ..model.extension import extended
 from ..model.fleet import Indices

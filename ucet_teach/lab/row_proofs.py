@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from ..algebra import Linear, Program
 from ..case import Array
 from ..engine import Engine, Limits
 from ..model import Model
-from ..model.algebra import Linear, Program
 from ..model.cuts import generate, make_trial, per_term
 from .schedule_pool import SchedulePool
 

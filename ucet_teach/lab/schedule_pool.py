@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..algebra import Linear, Rows
 from ..case import Array, Case
 from ..case.options import Pieces
 from ..case.scale import Scale
@@ -13,14 +14,13 @@ from ..case.validate import validate
 from ..engine import Engine, Limits
 from ..errors import InputError
 from ..model import Model
-from ..model.algebra import Linear, Rows
 from ..model.cuts import fuel_cuts, generate, make_trial, per_term
 from ..model.fleet import Indices
 from ..model.groups import as_point, group_names
 from ..model.system import megawatts
 from ..result.ledger import FAR, Schedule
 from ..solver.driver import solve
-from ..solver.run import Part
+from ..solver.part import Part
 
 ROUNDS = 3  # MILPs in one push
 PER_UNIT = ("u", "s", "P", "spare", "z", "eta_terms")

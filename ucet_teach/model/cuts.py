@@ -14,10 +14,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ..algebra import Linear, Rows
 from ..case import Array
 from ..errors import InputError
 from . import tight_rows
-from .algebra import Linear, Rows
 from .formulation import ONLY_IN_EXTENSIONS, Model
 from .polyhedron import Polyhedron
 from .returned_rows import checked_rows

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ..algebra import Rows
 from ..errors import InputError
-from .algebra import Rows
 from .formulation import Model
 from .returned_rows import checked_rows
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra import Linear
 from ..case import Array
-from .algebra import Linear
 from .fleet import Fleet, Indices, System, label_rows
 from .formulation import Model
 
@@ -57,6 +57,7 @@ class FamilyModel(Model):
             rows = np.flatnonzero(self.family == k)
             program.add(self.member_u[rows].sum(axis=0) == self.u[k])
             program.add(self.member_P[rows].sum(axis=0) == self.P[k])
+        self.contribute(cost=self._excess("alpha", "beta"), tonnes=self._excess("a", "b"))
 
     def _excess(self, constant: str, slope: str) -> Linear:
         """What the members add to their family's curve. Any excess in the square is left out."""
@@ -65,12 +66,6 @@ class FamilyModel(Model):
             for name in (constant, slope)
         )
         return (per_unit * self.member_u + per_output * self.member_P).sum()
-
-    def _add_fuel_cost(self) -> Linear:
-        return super()._add_fuel_cost() + self._excess("alpha", "beta")
-
-    def _linear_emissions(self) -> Linear:
-        return super()._linear_emissions() + self._excess("a", "b")
 
     def deal(self, on: Array, x: Array) -> Array:
         """Swap trajectories within each family, so that the units which x uses most run longest."""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..case import Array, Case
 from ..case.dimensions import MASS, MONEY, NONE, POWER, Dimension, dimensions
 from ..case.options import Pieces
+from .components.market import Trading
 from .projection import TERMS, project
 from .system import System, scaled
 
@@ -158,11 +159,15 @@ class Fleet:
         used = np.flatnonzero(self.bends.any(axis=0))
         return [(self.kinks[:, [k]], self.bends[:, [k]]) for k in used]
 
+    def reach(self, was_on: Array, before: Array) -> Array:
+        """The most P̃ that (8) allows an hour after the unit `was_on` at the P̃ `before`."""
+        return np.where(was_on, before + self.up, self.start)
+
     def headroom(self, on: Array, p: Array) -> Array:
         """The ramping reserve, in MW, of one unit of each row under this schedule."""
         was_on, before = np.hstack([self.u0, on[:, :-1]]), np.hstack([self.p0, p[:, :-1]])
         stays_on = np.hstack([on[:, 1:], np.ones_like(self.n)])
-        reach = np.minimum(self.ceiling, np.where(was_on, before + self.up, self.start))
+        reach = np.minimum(self.ceiling, self.reach(was_on, before))
         reach = np.minimum(reach, np.where(stays_on, 1, self.shut_reserve))
         return on * self.span * (reach - p).clip(0)
 
@@ -182,31 +187,36 @@ class Fleet:
         warm = zip(self.warm_hours.T[..., None], self.warm_costs.T[..., None], strict=True)
         return [(self.hot_hours, self.hot_cost), *warm]
 
-    def start_costs(self, on: Array) -> Array:
-        """What one unit of each row pays for its starts under a commitment of zeros and ones."""
-        total, idle = np.zeros_like(self.n), self.idle0
-        for now in on.T[..., None] > 0:
-            total += self.start_cost(idle) * (now & (idle > 0))
-            idle = np.where(now, 0, idle + 1)
-        return total
+    def states(self, on: Array) -> Array:
+        """Before each hour: the hours online, or minus those offline, as far as they matter."""
+        state, longest_stop = np.zeros(on.shape), np.maximum(self.min_down, self.cold_after + 1)
+        age = np.where(self.u0 > 0, self.min_up - self.held, -self.idle0)
+        for t, now in enumerate(on.T[..., None] > 0):
+            state[:, [t]] = age = age.clip(-longest_stop, self.min_up)
+            age = np.where(now, age.clip(0) + 1, age.clip(max=0) - 1)
+        return state
+
+    def switching_costs(self, on: Array) -> Array:
+        """What one unit of each row pays in each hour for starting."""
+        state = self.states(on)
+        return on * (state < 0) * self.start_cost(-state)
 
     def totals(self, on: Array, p: Array, pieces: Pieces) -> tuple[Array, Array]:
         """The cost of fuel and starts, and the emissions, of one unit of each row."""
         fuel, tonnes = (
             (on * v).sum(1, keepdims=True) for v in (self.fuel(p, pieces), self.emitted(p))
         )
-        return fuel + self.start_costs(on), tonnes
+        return fuel + self.switching_costs(on).sum(1, keepdims=True), tonnes
 
-    def trade_limits(self, system: System) -> tuple[float, float]:
-        """The buy and sell limits, cut down to what some schedule might use, with room to spare."""
-        market, hours = system.market, len(system.demand)
-        most = hours * (self.n * (self.a + (self.b + self.c).clip(0)).clip(0)).sum()
-        least = hours * (self.n * (self.a + self.b.clip(max=0)).clip(max=0)).sum()
-        spare = 0.1 * (most - least) + 1
-        return (
-            min(market.buy_limit, max(most - market.allowance, 0) + spare),
-            min(market.sell_limit, max(market.allowance - least, 0) + spare),
-        )
+    def emission_range(self, hours: int) -> tuple[float, float]:
+        """Tonnes below and above those of every schedule."""
+        least = (self.n * (self.a + self.b.clip(max=0)).clip(max=0)).sum()
+        most = (self.n * (self.a + (self.b + self.c).clip(0)).clip(0)).sum()
+        return hours * least, hours * most
+
+    def trading(self, system: System) -> Trading:
+        """The market, with its limits cut down to what some schedule might use."""
+        return Trading(system.market).within(*self.emission_range(len(system.demand)))
 
     def first_stop(self) -> Array:
         """The first hour (from 1) in which an initially online unit can be offline: it must

@@ -11,36 +11,43 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algebra import Linear
+from ..algebra.names import Names
 from ..case import Array
 from ..case.options import Pieces
 from ..case.scale import Scale
 from ..errors import InputError, TooLarge
 from . import tight_rows
-from .algebra import Linear, Program
+from .components.assembly import UNSCALED, Assembly
+from .components.market import Trading
+from .components.renewables import Renewables
 from .fleet import Fleet, System
-from .names import Names
 
 MOST_ENTRIES = 25_000_000  # about 2 GB and a few seconds to build
-UNSCALED = Scale()
+ENTRIES_PER_HOUR = 50  # of a group, beside those of its minimum times and start costs
 ONLY_IN_EXTENSIONS = (
     "variables can be added only while a model is built, not by a cut at a trial point: add them "
     "in a function of the model, and list `ucet_teach.Extension(function)` among the cuts"
 )
 
 
-class Model:
+class Model(Assembly):
     """Variables are `Linear` arrays of groups × hours; call one on a point to get its values.
 
     u, s, d: online, starting, stopping. P: projected output P̃. z: fuel cost.
     eta: η_CET. eta_terms: a share of η_CET for each group and hour. cost: ℓ.
     spare: ramping reserve, projected. curtailed: MW of renewables left unused, by hour.
-    Given a `commitment` of zeros and ones, u, s and d are constants, as in (30) and (31).
     `names` is called for the groups' names when something is first printed, and `scale` says in
     which working units the fleet and the system are given.
     """
 
     pair: Linear  # with the tight rows, these two stand in for the surcharge of (3)
     early: Linear
+    curtailed: Linear  # these five are made by `Renewables` and `Trading`
+    bought: Linear
+    sold: Linear
+    u_buy: Linear
+    u_sell: Linear
     is_open = False  # true while a user's extension is adding to the model
 
     def __init__(
@@ -50,26 +57,29 @@ class Model:
         *,
         tight: bool = False,
         pieces: Pieces = 4,
-        commitment: Array | None = None,
         names: Callable[[], Sequence[str]] | None = None,
         scale: Scale = UNSCALED,
     ) -> None:
+        hours = len(system.demand)
+        super().__init__(hours, Names(len(fleet), hours, names), scale)
         self.fleet, self.system, self.tight, self.pieces = fleet, system, tight, pieces
-        self.program, self.scale = Program(Names(len(fleet), len(system.demand), names)), scale
-        self.hour = np.arange(1, len(system.demand) + 1)
-        self.may_run = np.ones((len(fleet), len(self.hour)), dtype=bool)
-        window = min(np.maximum(fleet.min_up, fleet.cold_after).max(), len(self.hour))
-        if self.may_run.size * (50 + window * (commitment is None)) > MOST_ENTRIES:
-            raise TooLarge(f"{len(fleet):,} groups × {len(self.hour):,} hours is too large a model")
-        # With a fixed commitment every hour gets one, so that every hour has a row and a price.
-        may_curtail = (system.curtailable > 0) | (commitment is not None)
-        self.curtailed = self.program.variables(
-            may_curtail, 0, system.curtailable, name="curtailed"
-        )
-        start_cost = self._add_commitment() if commitment is None else self._fix(commitment)
+        if len(fleet) * hours * self._entries_per_hour() > MOST_ENTRIES:
+            raise TooLarge(f"{len(fleet):,} groups × {hours:,} hours is too large a model")
+        self.trading = Trading(system.market)
+        if tight or np.isinf(system.market.buy_limit + system.market.sell_limit):
+            self.trading = fleet.trading(system)
+
+        Renewables(system.curtailable).add_to(self)
+        self._add_commitment()
         self._add_output()
-        self._add_system_rows()
-        self.cost = self._add_fuel_cost() + start_cost + self._add_trading()  # (18)
+        place_of_balance = len(self.program.blocks)
+        self._add_fuel_cost()
+        self.trading.add_to(self)
+        self._add_emissions()
+        for component in system.components:
+            component.add_to(self)
+        self._add_system_rows(place_of_balance)
+        self.cost, self.emissions = self.contributed.cost, self.contributed.tonnes  # (18), (14)
         # Whatever comes after these is a user's extension.
         self.own_width, self.own_blocks = self.program.width, len(self.program.blocks)
 
@@ -116,9 +126,14 @@ class Model:
         """The `sharing` that suits an integer point: the units online, and at least one."""
         return np.maximum(self.u(x).round(), 1)
 
-    def _add_commitment(self) -> Linear:
-        """(10)–(13), returning the cost of starts."""
+    def _entries_per_hour(self) -> float:
+        window = np.maximum(self.fleet.min_up, self.fleet.cold_after).max()
+        return ENTRIES_PER_HOUR + min(window, len(self.hour))
+
+    def _add_commitment(self) -> None:
+        """(10)–(13), and the cost of starts."""
         f, program = self.fleet, self.program
+        self.may_run = np.ones((len(f), len(self.hour)), dtype=bool)
         held = self.hour <= f.held
         lowest, highest = f.n * f.u0 * held, f.n * np.where(held, f.u0, 1)  # (12)
         if self.tight:
@@ -134,7 +149,7 @@ class Model:
         program.add(s.window(back < f.min_down[..., None]) <= were_offline, "min_down")  # (11)
         program.add(self.d >= 0, "state")  # (13)
         self.surcharge = tight_rows.cold_starts(self) if self.tight else self._add_cold_starts()
-        return (f.hot_cost * s + self.surcharge).sum()
+        self.contribute(cost=(f.hot_cost * s + self.surcharge).sum())
 
     def _add_cold_starts(self) -> Linear:
         """(3) for each tier: a start pays the next one's surcharge S̃ unless the unit ran lately."""
@@ -147,14 +162,6 @@ class Model:
             is_cold = self.s - ran_recently - f.n * f_init
             self.program.add(surcharge >= extra * is_cold, "cold_start")
         return surcharge
-
-    def _fix(self, on: Array) -> float:
-        """Make u, s and d constants, returning the cost of starts."""
-        f = self.fleet
-        change = np.diff(on, prepend=f.u0)
-        self.may_run = on > 0
-        self.u, self.s, self.d = (Linear.of(f.n * v) for v in (on, change > 0, change < 0))
-        return float((f.n * f.start_costs(on)).sum())
 
     def _new_output(self) -> Linear:
         return self.program.variables(self.may_run, 0, self.fleet.n, name="P")
@@ -176,33 +183,22 @@ class Model:
         add((f.floor * u - P) * (f.floor > 0) <= 0, "floor")
         self.output = (f.span * P + f.p_min * u).sum(axis=0)  # MW in each hour
         self.capacity = (f.available * u).sum(axis=0)
+        ramping = (f.span * self.spare).sum(axis=0)
+        self.contribute(supply=self.output, capacity=self.capacity, ramping=ramping)
         before = P.lag(1, f.n * f.p0)
         # The tight ceilings imply the ramp rows of a unit that crosses its range in an hour.
         slow_up, slow_down = ((ramp < 1) | (not self.tight) for ramp in (f.up, f.down))
         add((reach - before - f.up * (u - s) - f.start * s) * slow_up <= 0, "ramp_up")  # (8)
         add((before - P - f.down * (u - s) - f.shut * d) * slow_down <= 0, "ramp_down")  # (9)
 
-    def _add_system_rows(self) -> None:
-        """(6), (7) and the ramping reserve. Whatever of that is held is also spare capacity."""
-        system, add = self.system, self.program.add
-        reserve = np.where(
-            system.ramping_reserve > 0,
-            np.maximum(system.reserve, system.ramping_reserve),
-            system.reserve,
-        )
-        self.balance_rows = add(self.output - self.curtailed == system.demand, "balance")  # (6)
-        need = system.demand + reserve
-        self.reserve_rows = add(self.capacity - self.curtailed >= need, "reserve")  # (7)
-        add((self.fleet.span * self.spare).sum(axis=0) >= system.ramping_reserve, "ramping_reserve")
-
-    def _add_fuel_cost(self) -> Linear:
-        """(2), returning Σ z."""
+    def _add_fuel_cost(self) -> None:
+        """(2)."""
         self.z = self.program.variables(self.may_run, -np.inf, name="z")
         previous = np.full_like(self.fleet.n, -1)
         for level in self.fleet.contacts(self.pieces):
             self.program.add((self.z - self.fuel_tangent(level)) * (level > previous) >= 0, "fuel")
             previous = level
-        return self.z.sum()
+        self.contribute(cost=self.z.sum())
 
     def fuel_tangent(self, level: Array) -> Linear:
         """A lower limit on z: the perspective of the fuel curve's tangent at this P̃."""
@@ -213,30 +209,26 @@ class Model:
     def _new_terms(self) -> Linear:
         return self.program.variables(self.may_run & (self.fleet.c > 0), name="eta_terms")
 
-    def _linear_emissions(self) -> Linear:
-        """The part of (14) that is left when η_CET stands for the squares."""
-        return (self.fleet.a * self.u + self.fleet.b * self.P).sum()
-
-    def _add_trading(self) -> Linear:
-        """(15)–(17) and (19), returning the cost of trading, (4)."""
-        f, market, program = self.fleet, self.system.market, self.program
-        buy_limit, sell_limit = market.buy_limit, market.sell_limit
-        if self.tight or np.isinf(buy_limit + sell_limit):
-            buy_limit, sell_limit = f.trade_limits(self.system)
-        self.bought = program.variables(upper=buy_limit, name="bought")
-        self.sold = program.variables(upper=sell_limit, name="sold")
-        self.u_buy = program.variables(upper=1, integer=True, name="u_buy")
-        self.u_sell = program.variables(upper=1, integer=True, name="u_sell")
-        program.add(self.bought <= buy_limit * self.u_buy, "buy_limit")  # (15)
-        program.add(self.sold <= sell_limit * self.u_sell, "sell_limit")  # (16)
-        program.add(self.u_buy + self.u_sell <= 1, "buy_or_sell")  # (17)
-
+    def _add_emissions(self) -> None:
+        """The left side of (14), with η_CET standing for the squares."""
+        f, program = self.fleet, self.program
         self.eta = program.variables(name="eta")
         self.eta_terms = self._new_terms()
         program.add(self.eta_terms.sum() <= self.eta, "sum_of_terms")
-        self.emissions = self._linear_emissions() + self.eta
         self.h = program.variables(upper=0, name="h")  # set free only by (31)
-        self.cap_rows = program.add(
-            self.emissions - self.h <= market.allowance + self.bought - self.sold, "cap"
-        )  # (19)
-        return market.buy_price * self.bought - market.sell_price * self.sold
+        self.contribute(tonnes=(f.a * self.u + f.b * self.P).sum() + self.eta)
+
+    def _add_system_rows(self, place: int) -> None:
+        """The rows that tie the components together. They are made last, when the sums are
+        complete, and go where the paper has them. Ramping reserve is also spare capacity."""
+        system, sums, add = self.system, self.contributed, self.program.add
+        need = system.demand + np.where(
+            system.ramping_reserve > 0,
+            np.maximum(system.reserve, system.ramping_reserve),
+            system.reserve,
+        )
+        allowed = system.market.allowance + self.bought - self.sold
+        add(sums.tonnes - self.h <= allowed, "cap")  # (19)
+        add(sums.supply == system.demand, "balance", place)  # (6)
+        add(sums.capacity >= need, "reserve", place + 1)  # (7)
+        add(sums.ramping >= system.ramping_reserve, "ramping_reserve", place + 2)

@@ -11,7 +11,7 @@ from ..case import Array, Case
 from .fleet import Fleet, Indices, label_rows
 from .formulation import Model
 
-SMALL_FLEET = 12
+SMALL_FLEET = 12  # units: so few are quicker to solve one by one than to halve again and again
 
 
 def split(groups: Fleet, labels: Indices, online: Array, starts: Array) -> Array:
@@ -24,18 +24,18 @@ def split(groups: Fleet, labels: Indices, online: Array, starts: Array) -> Array
     for g in np.flatnonzero(groups.n > 1):
         group, members = groups[[g]], np.flatnonzero(labels == g)
         running = np.full(len(members), group.u0.item() > 0)
-        spell = np.where(running, np.inf, group.idle0.item())  # hours in the present state
+        age = np.where(running, np.inf, group.idle0.item())  # hours in the present state
         longest_stops = [hours.item() for hours, _ in group.tiers()]
         for t, (count, begun) in enumerate(zip(online[g].round(), starts[g].round(), strict=True)):
-            may_stop = np.flatnonzero(running & (spell >= group.min_up.item()))
-            may_start = np.flatnonzero(~running & ((spell >= group.min_down.item()) | (spell > t)))
-            tier = (spell[may_start, None] > longest_stops).sum(axis=1)
-            stopping = may_stop[np.argsort(spell[may_stop], kind="stable")]
-            starting = may_start[np.lexsort((-spell[may_start], tier))]
+            may_stop = np.flatnonzero(running & (age >= group.min_up.item()))
+            may_start = np.flatnonzero(~running & ((age >= group.min_down.item()) | (age > t)))
+            tier = (age[may_start, None] > longest_stops).sum(axis=1)
+            stopping = may_stop[np.argsort(age[may_stop], kind="stable")]
+            starting = may_start[np.lexsort((-age[may_start], tier))]
             switched = [*stopping[: int(running.sum() + begun - count)], *starting[: int(begun)]]
             running[switched] ^= True
-            spell[switched] = 0
-            spell += 1
+            age[switched] = 0
+            age += 1
             on[members, t] = running
     return on
 
@@ -82,12 +82,9 @@ def as_point(model: Model, labels: Indices, on: Array, p: Array) -> Array:
         (model.spare, units.headroom(on, p) / units.span.clip(1e-300)),
     ]:  # fmt: skip
         variable.assign(x, totals(labels, per_unit))
-    for variable, value in [
-        (model.eta, squares.sum()), (model.u_buy, excess > 0), (model.u_sell, excess <= 0),
-        (model.bought, max(excess, 0)), (model.sold, np.clip(-excess, 0, market.sell_limit)),
-        (model.curtailed, model.output(x) - model.system.demand),
-    ]:  # fmt: skip
-        variable.assign(x, value)
+    model.eta.assign(x, squares.sum())
+    model.curtailed.assign(x, model.output(x) - model.system.demand)
+    model.trading.settle(model, x, excess)
     _charge_starts(model, labels, on, x)
     return x
 

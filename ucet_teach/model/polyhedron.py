@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ..algebra import Linear, Rows, export
+from ..algebra.names import Family, Label
 from ..case import Array
-from . import export
-from .algebra import Linear, Rows
 from .formulation import Model
-from .names import Family, Label
 
 if TYPE_CHECKING:
     import mip

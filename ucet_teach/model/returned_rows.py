@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from ..algebra import Linear, Program, Rows
 from ..errors import InputError
-from .algebra import Linear, Program, Rows
 
 EXAMPLE = "must return inequalities, like `m.P <= m.u`"
 

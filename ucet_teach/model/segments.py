@@ -1,4 +1,4 @@
-"""A leaner LP for dispatching a large fleet, with the same optimum.
+"""The model with the commitment fixed, as (30) and (31) need it.
 
 In `Model`, the simplex method needs a pivot for every z and every term of η before it can begin on
 the real problem. Here the fuel curve is a chain of bounded segments, which need no rows, and each
@@ -9,21 +9,33 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..algebra import Linear
 from ..case import Array
 from ..case.options import Pieces
-from .algebra import Linear
 from .fleet import Fleet, System
-from .formulation import Model
+from .formulation import ENTRIES_PER_HOUR, Model
 
 
 class SegmentModel(Model):
     """The model of a fixed `commitment`, with a cut on each term of η at the P̃ in `level`."""
 
+    is_fixed = True
+
     def __init__(
         self, fleet: Fleet, system: System, pieces: Pieces, commitment: Array, level: Array
     ) -> None:
-        self._level = level
-        super().__init__(fleet, system, tight=True, pieces=pieces, commitment=commitment)
+        self.may_run, self._level = commitment > 0, level
+        super().__init__(fleet, system, tight=True, pieces=pieces)
+
+    def _entries_per_hour(self) -> float:
+        return ENTRIES_PER_HOUR
+
+    def _add_commitment(self) -> None:
+        """u, s and d are constants, and so is the cost of starts."""
+        f, on = self.fleet, 1.0 * self.may_run
+        change = np.diff(on, prepend=f.u0)
+        self.u, self.s, self.d = (Linear.of(f.n * v) for v in (on, change > 0, change < 0))
+        self.contribute(cost=Linear.of((f.n * f.switching_costs(on)).sum()))
 
     def _new_output(self) -> Linear:
         """P̃ is the sum of its segments. Their slopes rise, so the cheap ones fill first."""
@@ -37,10 +49,10 @@ class SegmentModel(Model):
         self.z = intercepts[:, :1] * self.u + (slopes[:, None] * segments).sum(axis=2)
         return segments.sum(axis=2)
 
-    def _add_fuel_cost(self) -> Linear:
+    def _add_fuel_cost(self) -> None:
         if self.pieces == "exact":  # cuts may then raise the cost above the segments'
             self.z += self.program.variables(self.may_run & (self.fleet.gamma > 0))
-        return self.z.sum()
+        self.contribute(cost=self.z.sum())
 
     def _new_terms(self) -> Linear:
         first_cut = self.fleet.c * (2 * self._level * self.P - self._level**2 * self.u)

@@ -1,4 +1,4 @@
-"""What ties the units together: demand, reserve and the carbon market."""
+"""What ties the units together: demand, reserve, the carbon market and the other components."""
 
 from __future__ import annotations
 
@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..case import Array, Case, Market
+from ..case.dimensions import MASS, dimensions
+from .components import Component
+from .components.renewables import curtailed_alike, renewable_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,7 @@ class System:
     market: Market
     curtailable: Array = field(default_factory=lambda: np.zeros(1))
     ramping_reserve: Array = field(default_factory=lambda: np.zeros(1))
+    components: tuple[Component, ...] = ()  # any beside the fleet, renewables and the market
 
     def __post_init__(self) -> None:
         for name in ("curtailable", "ramping_reserve"):
@@ -45,33 +49,21 @@ class System:
         return replace(self, **changes)
 
     def share(self, fraction: float) -> System:
-        """A fraction of every MW and tonne, at the same prices."""
-        hourly = ("demand", "reserve", "curtailable", "ramping_reserve")
-        smaller = {name: fraction * getattr(self, name) for name in hourly}
-        return replace(self, market=scaled(self.market, fraction), **smaller)
+        """A fraction of every MW and tonne, at the same prices, and no further components."""
+        hourly = {name: fraction * v for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        smaller: dict[str, Any] = {"market": scaled(self.market, fraction), **hourly}
+        return System(**smaller)
 
 
 def scaled(market: Market, share: float) -> Market:
     """A share of the market's tonnes, at the same prices."""
-    tonnes = ("allowance", "buy_limit", "sell_limit")
+    tonnes = [name for name, measures in dimensions(Market).items() if measures == (MASS,)]
     return replace(market, **{name: share * getattr(market, name) for name in tonnes})
 
 
-def renewable_limits(case: Case) -> tuple[Array, Array]:
-    """The least and the most MW of each renewable unit in each hour."""
-    if not any(unit.renewable for unit in case.units):
-        return np.zeros((0, case.hours)), np.zeros((0, case.hours))
-    least, most = case.hourly_limits()
-    renewable = case.column("renewable") > 0
-    return least[renewable], most[renewable]
-
-
 def megawatts(case: Case, on: Array, p: Array) -> Array:
-    """Every unit's MW, from projected outputs. Renewables fill what is left, curtailed alike."""
+    """Every unit's MW, from projected outputs. Renewables fill what is left."""
     low, high = case.column("p_min")[:, None], case.column("p_max")[:, None]
     power, renewable = on * (low + (high - low) * p).clip(low, high), case.column("renewable") > 0
-    least, most = renewable_limits(case)
-    wanted = np.array(case.demand) - power[~renewable].sum(axis=0) - least.sum(axis=0)
-    used = (wanted / (most - least).sum(axis=0).clip(1e-300)).clip(0, 1) if len(most) else 0
-    power[renewable] = least + used * (most - least)
+    power[renewable] = curtailed_alike(case, case.demand - power[~renewable].sum(axis=0))
     return power

@@ -12,9 +12,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ..algebra import Linear, Program, Rows
 from ..case import Array
 from ..case.options import Pieces
-from .algebra import Linear, Program, Rows
 from .fleet import Fleet, Indices
 
 FARTHEST = 12  # hours back and ahead; any number is valid, and few units ramp for longer

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from ..algebra import Program, Rows
 from ..case import Array
 from ..engine import Engine, Limits, OutOfTime
 from ..model import Model
-from ..model.algebra import Program, Rows
 
 TOLERANCE = 1e-6  # of the size of a row's terms
 

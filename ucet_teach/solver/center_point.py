@@ -10,10 +10,18 @@ import itertools
 from ..case import Array
 from ..model.cuts import OuterApproximation
 from ..model.fleet import Indices
+from .branching.on_totals import OnTotals
+from .branching.totals import has_near_twins
 from .examine import Examination
-from .finders import Stage, finders
+from .finders import Finder, Stage
+from .finders.boxes import REACH
+from .finders.cheapest import Cheapest
+from .finders.early_stop import EarlyStop, EarlyStopOnCost
+from .finders.in_box import InBox
+from .horizon.by_days import ByDays
 from .linear_approximation import linear_approximation
-from .run import Part, Run
+from .part import Part
+from .run import Run
 
 
 def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
@@ -52,3 +60,38 @@ def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
             if verdict == "stalled" and not run.finished:
                 return examination.on
     return None
+
+
+def finders(stage: Stage) -> list[Finder]:
+    """The searches to make on this stage, in order: narrow and quick ones first, a proof last."""
+    run, part, settings = stage.run, stage.part, stage.run.settings
+    has_boxes = settings.restricted and stage.relaxed is not None
+    by_days = has_boxes and run.is_long and settings.uses("relax and fix")
+    by_days = by_days and not settings.is_extended
+    chosen: list[Finder] = [ByDays(stage)] if by_days else []
+    on_totals = [OnTotals(stage)] if _suits_a_tree(stage) else []
+    if part.is_pooled:  # what this looser model cannot do quickly is left to the groups
+        if has_boxes and not by_days and run.best is None:
+            chosen.append(InBox(stage, REACH[0]))
+        return chosen + on_totals
+    if has_boxes:
+        wide = REACH[2:] if part.is_whole and run.best is None else ()
+        chosen += [InBox(stage, reach) for reach in REACH[:2]]
+        chosen += on_totals + [InBox(stage, reach) for reach in wide]
+    elif settings.ellipsoid and not settings.early_stops:
+        chosen.append(InBox(stage, None))
+    if part.is_whole:
+        if settings.ellipsoid and settings.early_stops:
+            chosen.append(EarlyStop(stage) if settings.clearance else EarlyStopOnCost(stage))
+        chosen.append(Cheapest(stage))
+    return chosen
+
+
+def _suits_a_tree(stage: Stage) -> bool:
+    """The tree needs CBC's LP solver, and a model whose bound holds for the whole case.
+    Without near twins, CBC does better with its own cuts."""
+    run, settings = stage.run, stage.run.settings
+    is_able = run.engine.solver == "cbc" and stage.relaxed is not None and stage.part.is_exact
+    has_twins = settings.uses("tree on near twins") and has_near_twins(stage.outer.model)
+    may_pay = (stage.part.is_pooled or has_twins) and not run.is_small
+    return is_able and settings.families and may_pay

@@ -11,10 +11,12 @@ from ..case import Array, Market
 from ..case.scale import Scale
 from ..engine import Engine, Limits
 from ..model import Model
+from ..model.components import Assembly, Component
+from ..model.components.market import Trading
 from ..model.cuts import OuterApproximation, per_term
 from ..model.fleet import Fleet, System
+from .decomposition.pricing import price
 from .settings import Settings
-from .speedups.pricing import price
 
 ONE = Scale()
 NOISE = 1e-5  # MW
@@ -61,29 +63,27 @@ def plain_shortage(f: Fleet, system: System, scale: Scale = ONE, names: Sequence
 
 def explain(groups: Fleet, system: System, engine: Engine, scale: Scale) -> str:
     """The reason why a model on these groups was infeasible, or "" if none is found."""
-    unlimited = system._replace(market=replace(system.market, buy_limit=np.inf))
+    unlimited = replace(system, market=replace(system.market, buy_limit=np.inf))
     return _least_violation(groups, unlimited, engine, scale) or _least_emissions(
         groups, system, engine, scale
     )
 
 
-class _Elastic(Model):
-    """The model with (6) and (7) allowed to fail, by amounts that are variables."""
+class _Slack(Component):
+    """Lets (6) and (7) fail, by amounts that are variables."""
 
-    def _add_system_rows(self) -> None:
-        every_hour, (demand, reserve, _) = np.ones(len(self.hour)), self.system
-        self.short, self.over, self.thin = (self.program.variables(every_hour) for _ in range(3))
-        served = demand + self.curtailed - self.short
-        self.program.add(self.output - self.over == served)
-        self.program.add(self.capacity + self.thin >= served + reserve)
-        spare = (self.fleet.span * self.spare).sum(axis=0)
-        self.program.add(spare + self.thin >= self.system.ramping_reserve)
+    def add_to(self, m: Assembly) -> None:
+        self.short, self.over, self.thin = (m.program.variables(m.hour > 0) for _ in range(3))
+        m.contribute(
+            supply=self.short - self.over, capacity=self.short + self.thin, ramping=self.thin
+        )
 
 
 def _least_violation(groups: Fleet, system: System, engine: Engine, scale: Scale) -> str:
-    m = _Elastic(groups, system, tight=True, pieces=1)
+    slack = _Slack()
+    m = Model(groups, replace(system, components=(*system.components, slack)), tight=True, pieces=1)
     # Give up reserve before demand, and name a shortage where a surplus would explain as much.
-    total = (m.short + 1.01 * m.over + 0.1 * m.thin).sum()
+    total = (slack.short + 1.01 * slack.over + 0.1 * slack.thin).sum()
     found = engine.milp(m.program, total, Limits(engine.remaining / 2, relative_gap=0.005))
     if found.status == "infeasible":
         return "some unit cannot keep to its hourly limits within its own ramps and minimum times"
@@ -91,9 +91,9 @@ def _least_violation(groups: Fleet, system: System, engine: Engine, scale: Scale
         return ""
     misses = _report(
         scale,
-        (m.short(found.x), "lacks {} MW"),
-        (m.over(found.x), "has {} MW too much"),
-        (m.thin(found.x), "lacks {} MW of reserve"),
+        (slack.short(found.x), "lacks {} MW"),
+        (slack.over(found.x), "has {} MW too much"),
+        (slack.thin(found.x), "lacks {} MW of reserve"),
     )
     return (
         "ramping limits, minimum outputs and minimum times keep the units from following the "
@@ -103,7 +103,7 @@ def _least_violation(groups: Fleet, system: System, engine: Engine, scale: Scale
 
 def _least_emissions(groups: Fleet, system: System, engine: Engine, scale: Scale) -> str:
     """Minimise emissions by outer approximation, first by LPs and then by MILPs."""
-    cap = system.market.allowance + system.market.buy_limit
+    cap = Trading(system.market).cap
     m = Model(groups, system, tight=True, pieces=1)
     outer = OuterApproximation(m, [per_term])
     m.h.assign(outer.program.upper, np.inf)
@@ -130,10 +130,10 @@ def priced_excess(f: Fleet, system: System, engine: Engine, scale: Scale) -> str
     the cost, and say if even that bound breaks the cap."""
     fleet = f.charged_for_tonnes()
     bounds: list[float] = []
-    no_market = system._replace(market=Market(0, 0, 0))
+    no_market = replace(system, market=Market(0, 0, 0))
     if price(fleet, no_market, Settings(pieces=16), engine, bounds.append) is None:
         return ""
-    return _excess(max(bounds), system.market.allowance + system.market.buy_limit, scale)
+    return _excess(max(bounds), Trading(system.market).cap, scale)
 
 
 def _excess(least: float, cap: float, scale: Scale) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 from ..case import Array
 from ..case.options import Pieces
 from ..engine import Engine, Solution
+from ..model.components.market import Trading
 from ..model.cuts import fuel_cuts, generate, make_trial, per_term, worth_adding
 from ..model.fleet import Fleet, System
 from ..model.groups import by_trajectory
@@ -37,11 +38,10 @@ class Dispatch:
         self.model = m = SegmentModel(
             units.grouped(self.labels), system, pieces, on[first], level[first]
         )
-        market = system.market
-        self.cap = market.allowance + market.buy_limit
-        if market.sell_price > market.buy_price:  # else trading both ways at once never pays
+        self.cap = Trading(system.market).cap
+        if not m.trading.is_convex:
             (m.u_sell if buying else m.u_buy).assign(m.program.upper, 0)
-            self.cap = self.cap if buying else market.allowance
+            self.cap = self.cap if buying else system.market.allowance
 
     def shortfall(self, engine: Engine, tolerance: float) -> float:
         """h of (31): the tonnes by which the cleanest dispatch must exceed the cap, at least.
@@ -118,8 +118,10 @@ class Dispatch:
         if duals is None:
             return None
         m = self.model
-        energy = duals[m.balance_rows] - duals[m.reserve_rows] * (m.system.curtailable > 0)
-        return Prices(energy + 0.0, 0.0 - float(duals[m.cap_rows][0]))
+        balance, reserve, cap = (
+            m.program.duals_of(r, duals) for r in ("balance", "reserve", "cap")
+        )
+        return Prices(balance - reserve * (m.system.curtailable > 0) + 0.0, 0.0 - float(cap))
 
     def _emissions(self, x: Array) -> float:
         return float(self.model.emissions(x)) + self.model.g(x)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..algebra import Program, Rows
 from ..engine import Engine, Limits, Solution
-from ..model.algebra import Program, Rows
 from ..model.cuts import OuterApproximation
 
 

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import math
 
+from ..algebra import Rows
 from ..case import Array
-from ..model.algebra import Rows
 from ..model.cuts import generate, make_trial, perspective, worth_adding
 from ..model.families import FamilyModel
 from ..model.groups import as_point, split
 from .dispatch import Dispatch
-from .finders import Outcome, Stage
+from .finders import Outcome, Stage, boxes
 from .settings import EPSILON
-from .speedups import boxes
 
 
 class Examination:
@@ -59,7 +58,8 @@ class Examination:
         p = fixed.cheapest(engine, *precision) if h < EPSILON else None
         if p is not None and part.is_exact:
             run.last_dispatch = fixed
-        if p is None and self.model.fleet.n.max() > 1 and (mended := self._repair(fixed)):
+        may_repair = self.model.fleet.n.max() > 1 and run.settings.uses("repair")
+        if p is None and may_repair and (mended := self._repair(fixed)):
             self.on, p = mended.on, mended.cheapest(engine, *precision)
         return p
 

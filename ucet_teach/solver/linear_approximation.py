@@ -9,11 +9,12 @@ import numpy as np
 from ..case import Array
 from ..engine import Engine
 from ..model.cuts import OuterApproximation, generate, make_trial, per_term
-from .settings import Settings
+from .settings import Settings, is_same_point
 
 MAX_ROUNDS = 1000  # k_max^LP
 CENTER_ROUNDS = 40  # for (24), whose error falls about fourfold in each
 SHALLOW = 1e-4  # tonnes: a point less deep than this does not count as interior
+DEEP_ENOUGH = 0.99  # of the greatest depth, since any deep point serves the line search
 Record = Callable[..., None]  # takes a step's kind, then its bound, g and note by keyword
 
 
@@ -28,7 +29,8 @@ def linear_approximation(
     model = outer.model
     # 1) Center point step.
     if settings.center != "none":
-        find = deepest_point if settings.center == "deepest" else nearby_interior_point
+        is_cheap = settings.center == "nearby" and settings.uses("cheap center")
+        find = nearby_interior_point if is_cheap else deepest_point
         outer.center = find(outer, engine)
         if outer.center is None:
             record("center", note="no interior point: cuts will touch at the trial points")
@@ -51,8 +53,8 @@ def linear_approximation(
         rows, violation = outer.separate(lp.x)
         if (len(rows) == 0 or max(g, violation) <= tolerance) and not fuel_error:
             break
-        if previous is not None and np.allclose(lp.x, previous, rtol=0, atol=1e-10):
-            break  # the last cuts were within the LP solver's tolerance
+        if previous is not None and is_same_point(lp.x, previous):
+            break
         if engine.remaining < spare or rounds_left == 0:
             break
         previous = lp.x
@@ -63,16 +65,13 @@ def linear_approximation(
 
 
 def deepest_point(outer: OuterApproximation, engine: Engine) -> Array | None:
-    """(24): minimise g over X_L, by cutting planes. None if g is nowhere negative.
-
-    The search ends within 1 % of the minimum, since any deep point serves the line search.
-    """
+    """(24): minimise g over X_L, by cutting planes. None if g is nowhere negative."""
     model, program = outer.model, outer.model.program.copy()
     for _ in range(CENTER_ROUNDS):
         lp = engine.lp(program, model.eta_terms.sum() - model.eta)
         if lp.x is None or lp.bound >= -SHALLOW:
             return None
-        if model.g(lp.x) <= 0.99 * lp.bound:
+        if model.g(lp.x) <= DEEP_ENOUGH * lp.bound:
             return lp.x
         rows = generate([per_term], make_trial(model, lp.x))
         program.add(rows[rows.violation(lp.x) > 0])
@@ -85,12 +84,7 @@ def nearby_interior_point(outer: OuterApproximation, engine: Engine) -> Array | 
     model, x = outer.model, engine.lp(outer.program, outer.model.cost).x
     if x is None:
         return None
-    most = float(model.bought(outer.program.upper))
-    room = model.system.market.allowance + most - model.emissions(x)
-    center = np.array(x)
-    model.eta.assign(center, model.eta(x) + room)
-    model.bought.assign(center, most)
-    model.u_buy.assign(center, 1)
-    model.sold.assign(center, 0)
-    model.u_sell.assign(center, 0)
+    market, center = model.trading.market, np.array(x)
+    model.eta.assign(center, model.eta(x) + (model.trading.cap - model.emissions(x)))
+    model.trading.settle(model, center, market.buy_limit)
     return center if model.g(center) < -abs(model.g(x)) else deepest_point(outer, engine)

@@ -10,17 +10,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..algebra import Rows
 from ..case import Array, Case
 from ..case.options import Pieces, check_run
 from ..engine import Engine, OutOfTime
 from ..errors import InputError
 from ..model import Model
-from ..model.algebra import Rows
 from ..model.cuts import Cut, OuterApproximation, Trial, generate, perspective, tangent
 from ..model.polyhedron import Polyhedron
 from ..result import Step
 from .linear_approximation import linear_approximation
-from .run import Part, Run
+from .run import Run
 from .settings import Settings, choose
 
 FORMULATIONS = ("original", "cp-la", "s-pw", "pc-pw", "tight")
@@ -84,8 +84,7 @@ def relax(
         settings = replace(settings, exhaust_cuts=exhaust)
     with Engine(solver, time_limit) as engine:
         run = Run(case, settings, engine)
-        whole = Part.whole(run.case)
-        model = run.model(whole, whole.units.kinds() if grouping else whole.rows)
+        model = run.model(run.whole, run.labels)
         outer = OuterApproximation(model, settings.cuts)
         point, blocks = None, list(outer.program.blocks)
 

@@ -1,10 +1,10 @@
-"""One run of the fast solver: its ledger, settings and engine, and the units that it schedules."""
+"""One run of the fast solver: its ledger, its settings and its engine."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,51 +15,15 @@ from ..engine import Engine
 from ..model import Model
 from ..model.extension import extended
 from ..model.families import FamilyModel
-from ..model.fleet import Fleet, Indices, System
+from ..model.fleet import Indices
 from ..model.groups import as_point, group_names
 from ..model.system import megawatts
 from ..result import Progress, Status
 from ..result.ledger import FAR, Ledger
 from .added_rows import AddedRows
 from .dispatch import Dispatch
-from .settings import AIMS, SMALLEST, Settings
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """The units being scheduled, and what is left for them once any others are fixed."""
-
-    units: Fleet  # one row per unit
-    system: System
-    rows: Indices  # their places in the case
-    on: Array  # the whole fleet's commitment and P̃, of which the other rows count
-    p: Array
-    fixed_cost: float = 0.0
-    blocks: Indices | None = None  # if units move in lockstep: the row of `units` for each
-    is_pooled: bool = False  # are its groups families, whose members have different curves?
-
-    @staticmethod
-    def whole(case: Case) -> Part:
-        nothing = np.zeros((case.size, case.hours))
-        return Part(Fleet.of(case), System.of(case), np.arange(case.size), nothing, nothing)
-
-    def in_lockstep(self, blocks: Indices) -> Part:
-        """The same part with each block of identical units run as one large unit."""
-        return replace(self, units=self.units.grouped(blocks).in_lockstep(), blocks=blocks)
-
-    def projected(self, on: Array, power: Array) -> Array:
-        """P̃ for these MW of the part's units."""
-        f = self.units
-        return (on * (f.span > 0) * (power - f.p_min) / np.where(f.span > 0, f.span, 1)).clip(0, 1)
-
-    @property
-    def is_whole(self) -> bool:
-        return len(self.rows) == len(self.on)
-
-    @property
-    def is_exact(self) -> bool:
-        """Does every schedule of the case fit in this part? Only then does a MILP bound hold."""
-        return len(self.units) == len(self.on)
+from .part import Part
+from .settings import AIMS, DAY, SMALLEST, Settings
 
 
 class Run(Ledger):
@@ -74,25 +38,42 @@ class Run(Ledger):
     ) -> None:
         reluctance = FAR if settings.has_user_cuts else 1  # a cut may hold figures of its own
         super().__init__(case, settings.gap, math.inf, settings.pieces, progress, reluctance)
-        self.settings = replace(settings, target=settings.target / self.scale.money)
-        self.engine = engine
-        if case.size * case.hours > SMALLEST:
-            self.settings = replace(self.settings, gap=max(settings.gap, AIMS[0]))
+        self._settings = replace(settings, target=settings.target / self.scale.money)
+        self.engine, self.whole = engine, Part.whole(self.case)
+        self.labels = self.whole.units.kinds() if settings.grouping else self.whole.rows
+        self.is_long = case.hours > 2 * DAY
+        self.is_small = case.size * case.hours <= SMALLEST
+        self.reason = ""  # why there is no schedule, or why the search could not go on
+        self.opening: Any = None  # what the price steps leave for the cutting planes
         self.last_dispatch: Dispatch | None = None  # of the whole fleet
         self._milps_logged = len(engine.nodes)
         self._is_narrowed = False  # has an extension forbidden a feasible schedule?
 
     @property
     def finished(self) -> bool:
-        return self.settled or self.cost <= self.settings.target or self.engine.interrupted
+        return self.settled or self.cost <= self._settings.target or self.engine.interrupted
+
+    @property
+    def settings(self) -> Settings:
+        """The user's settings, with the gap that is to be proved next: the first of `AIMS` that
+        is still open, or else the one asked for. So a tighter run begins as the default does."""
+        for gap in () if self.is_small else AIMS:
+            if gap > self.gap and not (self.best and self.bound >= self._bound_for(gap)):
+                return replace(self._settings, gap=gap)
+        return self._settings
 
     @property
     def aim(self) -> float:
-        """The bound that would prove `settings.gap`: the gap asked for, or one of `AIMS` on the
-        way to it. So a run with a tighter gap begins as the one with the default gap does."""
-        if self.best is None or self.settings.gap == self.gap:
-            return self.sufficient_bound
-        return min(self.cost - self.settings.gap * abs(self.cost), self.sufficient_bound)
+        """The bound that would prove `settings.gap`."""
+        gap = self.settings.gap
+        return self._bound_for(gap) if self.best and gap > self.gap else self.sufficient_bound
+
+    def _bound_for(self, gap: float) -> float:
+        return min(self.cost - gap * abs(self.cost), self.sufficient_bound)
+
+    def rule_out(self, reason: str) -> None:
+        """The case has been proved infeasible."""
+        self.bound, self.reason = math.inf, reason
 
     def model(self, part: Part, labels: Indices) -> Model:
         """The part's model, extended as the user asked. Units with equal labels form a group."""
@@ -119,8 +100,7 @@ class Run(Ledger):
 
     @cached_property
     def _added_rows(self) -> AddedRows:
-        whole = Part.whole(self.case)
-        return AddedRows(self.model(whole, whole.rows))
+        return AddedRows(self.model(self.whole, self.whole.rows))
 
     def offer(self, part: Part, on: Array, p: Array) -> None:
         """Replay a schedule of the part (p is projected); keep it if it is feasible and best."""
@@ -137,9 +117,6 @@ class Run(Ledger):
         """Also log the nodes of any MILPs since the last step."""
         nodes, self._milps_logged = self.engine.nodes[self._milps_logged :], len(self.engine.nodes)
         super().record(kind, bound, g, nodes=sum(nodes) if nodes else None, **details)
-        while self.settings.gap > self.gap and self.bound >= self.aim:
-            tighter = next((gap for gap in AIMS if gap < self.settings.gap), 0.0)
-            self.settings = replace(self.settings, gap=max(self.gap, tighter))
 
     def recorder(self, proves: bool) -> Callable[..., None]:
         """`record`, but deaf to bounds unless they hold for the whole case."""

@@ -8,6 +8,9 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
+from ..case import Array
 from ..case.options import Pieces, is_number, require
 from ..model.cuts import BUILT_IN, Cut, per_term, perspective, resolve, tangent
 from ..model.extension import extensions
@@ -15,6 +18,21 @@ from ..model.extension import extensions
 EPSILON = 0.001  # the paper's ε^LP, ε^g and ε^r, and our ε^h
 AIMS = (5e-4, 2e-4, 1e-4, 3e-5, 1e-5)  # gaps that are proved in turn, on the way to a tighter one
 SMALLEST = 240  # unit-hours: CBC soon proves a case up to this size as it stands
+DAY = 24  # hours
+# Errors that are too small to matter: shares of the gap, but never below rounding error.
+TONNES_SHARE, LEAST_TONNES = 0.02, 1e-7
+MONEY_SHARE, LEAST_MONEY = 0.05, 1e-6
+# The heuristics that `solve` has no option for. The benchmark's ablation leaves out each in turn.
+HEURISTICS = (
+    "cheap center", "repair", "pooling", "tree on near twins", "nearby search", "choice of members",
+    "price steps", "quick schedules", "mixing", "fresh start", "sampling", "fine grid", "cores",
+    "dispatch after a core", "rolling horizon", "relax and fix",
+)  # fmt: skip
+
+
+def is_same_point(one: Array, other: Array) -> bool:
+    """If new cuts leave a solution where it was, they were within the solver's tolerance."""
+    return np.allclose(one, other, rtol=0, atol=1e-10)
 
 
 def paper_mu(k: int) -> float:
@@ -45,8 +63,13 @@ class Settings:
     cut_everywhere: bool = True  # at every trial point and schedule, not only where the box says
     lockstep: bool = False  # identical units run in blocks, rather than being pooled
     rounds: int | None = None  # the most LPs in LA, if fewer than the paper's 1000
-    quick_schedules: bool = True  # make some from prices alone, before any LP
+    clearance: bool = True  # (27) has its term in r; the benchmark's control does without
+    without: tuple[str, ...] = ()  # those of HEURISTICS that are left out
     plain_branching: bool = False  # the proof does without the solver's own cuts and heuristics
+
+    def uses(self, heuristic: str) -> bool:
+        assert heuristic in HEURISTICS
+        return heuristic not in self.without
 
     def mu_at(self, k: int) -> float:
         mu = self.mu(k) if callable(self.mu) else self.mu
@@ -55,11 +78,11 @@ class Settings:
 
     def tonnes(self, emissions: Any) -> float:
         """The violation of (20) that is too small to matter."""
-        return self.epsilon or max(0.02 * self.gap * abs(float(emissions)), 1e-7)
+        return self.epsilon or max(TONNES_SHARE * self.gap * abs(float(emissions)), LEAST_TONNES)
 
     def money(self, cost: Any) -> float:
         """The error in the fuel cost that is too small to matter."""
-        return max(0.05 * self.gap * abs(float(cost)), 1e-6)
+        return max(MONEY_SHARE * self.gap * abs(float(cost)), LEAST_MONEY)
 
     @property
     def has_user_cuts(self) -> bool:

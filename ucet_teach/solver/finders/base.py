@@ -7,15 +7,15 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from ...case import Array
 from ...engine import Solution
 from ...model.cuts import OuterApproximation
 from ...model.fleet import Indices
-from ..run import Part, Run
-from ..settings import EPSILON
+from ..part import Part
+from ..run import Run
+from ..settings import EPSILON, is_same_point
 
+LEAST_SAVING = 1e-9  # of the cost; anything less is rounding error
 Verdict = Literal["again", "next finder", "stalled"]
 
 
@@ -86,9 +86,9 @@ class Finder(ABC):
 
     def made_progress(self, trial: TrialPoint, outcome: Outcome) -> bool:
         """Did the trial save money, or give cuts that will change the next one?"""
-        moved = self._last is None or not np.allclose(trial.x, self._last, rtol=0, atol=1e-10)
+        moved = self._last is None or not is_same_point(trial.x, self._last)
         self._last = trial.x
-        saved = outcome.saved > 1e-9 * abs(self.run.cost)
+        saved = outcome.saved > LEAST_SAVING * abs(self.run.cost)
         return saved or (moved and outcome.cut_off > self._least_useful_cut())
 
     def _least_useful_cut(self) -> float:

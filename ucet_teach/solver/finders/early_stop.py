@@ -8,8 +8,11 @@ from dataclasses import replace
 from ...engine import Limits, Solution
 from ...model.cuts import OuterApproximation
 from ..ellipsoid import ellipsoid_center
-from ..settings import EPSILON, paper_mu
+from ..settings import EPSILON
 from .base import Finder, Outcome, TrialPoint, Verdict
+
+PAPERS_GAP = 0.005  # to which the paper solves its MILPs
+NO_RADIUS = EPSILON / 1000  # a first point with so small an r is no better than the last
 
 
 class EarlyStop(Finder):
@@ -18,7 +21,9 @@ class EarlyStop(Finder):
     _solve_out = False
 
     def find(self, mu: float) -> TrialPoint | None:
-        limits = Limits(relative_gap=0.005, solutions=None if self._solve_out else 1, proof=False)
+        limits = Limits(
+            relative_gap=PAPERS_GAP, solutions=None if self._solve_out else 1, proof=False
+        )
         solution, r = self.search(mu, limits)
         return self.trial_from(replace(solution, bound=-math.inf), r=r, mu=mu)
 
@@ -30,7 +35,7 @@ class EarlyStop(Finder):
         progress = self.made_progress(trial, outcome)
         if self._solve_out and not progress:
             return "stalled"
-        self._solve_out = not progress or (trial.r is not None and trial.r < EPSILON / 1000)
+        self._solve_out = not progress or (trial.r is not None and trial.r < NO_RADIUS)
         return "again"
 
 
@@ -47,8 +52,3 @@ class EarlyStopOnCost(EarlyStop):
             return run.engine.milp(polyhedron, self.model.cost, limits), None
         nothing_to_clear = OuterApproximation(self.model, cuts=())
         return ellipsoid_center(nothing_to_clear, polyhedron, mu, run.cost, run.engine, limits)
-
-
-def mu_without_clearance(k: int) -> float:
-    """The paper's μ. Given as `mu` to the method "paper", it selects `EarlyStopOnCost`."""
-    return paper_mu(k)

@@ -5,15 +5,19 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from ...algebra import Program
 from ...engine import Limits, Solution
-from ...model.algebra import Program
 from ...model.groups import totals
 from ..ellipsoid import ellipsoid_center
-from ..speedups.boxes import NODES, REACH, Box
+from ..settings import DAY
 from .base import Finder, Outcome, Stage, TrialPoint, Verdict
+from .boxes import NODES, REACH, Box
 
-__all__ = ["REACH", "InBox"]
 TRIALS_PER_BOX = 4
+DEEP_CUT = 10  # times the tolerance: shallower cuts would only give the same commitment again
+SOLVED_TO, WORTH_FINDING = 1 / 4, 1 / 50  # of the money that the gap allows
+SHARE_OF_SAVING = 0.05  # with a schedule to beat, a point this near the best saving will do
+PRETENDED_GAP = 0.1  # without one, (28) takes a cost this far above the LP's
 
 
 class InBox(Finder):
@@ -32,20 +36,20 @@ class InBox(Finder):
         share = 1 / 3 if run.best else 2 / 3  # of the time left: a first schedule matters most
         limits = Limits(
             share * run.engine.remaining,
-            margin / 4,
-            nodes=NODES * math.ceil(len(self.model.hour) / 24),
+            SOLVED_TO * margin,
+            nodes=NODES * math.ceil(len(self.model.hour) / DAY),
             proof=False,
             quick=self.reach == REACH[0],
         )
-        to_beat = run.cost - part.fixed_cost - margin / 50
+        to_beat = run.cost - part.fixed_cost - WORTH_FINDING * margin
         if not run.settings.ellipsoid:
             limits = replace(limits, cutoff=to_beat)
             x = run.engine.milp(self._confined(outer.program), self.model.cost, limits).x
             return self.trial_from(Solution("stopped", x))
         if run.best and part.is_whole:
-            limits = replace(limits, absolute_gap=1e-9, relative_gap=0.05)
-        elif relaxed is not None:  # (28) needs a cost to beat: pretend
-            to_beat = floor + 0.1 * abs(floor + part.fixed_cost)
+            limits = replace(limits, absolute_gap=Limits.absolute_gap, relative_gap=SHARE_OF_SAVING)
+        elif relaxed is not None:
+            to_beat = floor + PRETENDED_GAP * abs(floor + part.fixed_cost)
         rows = self._confined(self.model.program)
         solution, r = ellipsoid_center(outer, rows, mu, to_beat, run.engine, limits)
         return self.trial_from(Solution("stopped", solution.x), r=r, mu=mu)
@@ -53,7 +57,8 @@ class InBox(Finder):
     def judge(self, trial: TrialPoint, outcome: Outcome) -> Verdict:
         """Search the same box again only if the new cuts have changed it a good deal."""
         self._tries += 1
-        return "again" if outcome.cut_off >= 10 and self._tries < TRIALS_PER_BOX else "next finder"
+        has_changed = outcome.cut_off >= DEEP_CUT
+        return "again" if has_changed and self._tries < TRIALS_PER_BOX else "next finder"
 
     def _confined(self, program: Program) -> Program:
         run, part, labels, _, relaxed = self.stage

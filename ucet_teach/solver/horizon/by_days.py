@@ -9,12 +9,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from ...algebra import Linear, Program, Rows
 from ...case import Array
 from ...engine import Limits
-from ...model.algebra import Linear, Program, Rows
-from ..speedups.boxes import NODES, REACH, Box
-from ..speedups.rolling import DAY, LOOK_AHEAD
-from .base import Finder, Outcome, TrialPoint, Verdict
+from ..finders.base import Finder, Outcome, TrialPoint, Verdict
+from ..finders.boxes import NODES, REACH, Box
+from ..settings import DAY
+from .rolling import LOOK_AHEAD
 
 
 class ByDays(Finder):

@@ -13,24 +13,24 @@ import numpy as np
 from ...case import Array
 from ...case.options import Pieces
 from ...model.fleet import Fleet, System
-from .rolling import DAY
-from .self_schedule import Plans, Prices
-from .splicing import net_costs, states
+from ..settings import DAY
+from .self_schedule import Multipliers, Plans
+from .splicing import net_costs
 
-SWEEPS = 4
+SWEEPS = 4  # through all the units; few change their plan after that
 # Penalties for each MW, as shares of the mean energy price: for missing the demand by as much as
 # the plans usually swing, and for missing the reserve.
 STIFFNESS, FINE = 0.3, 0.5
 
 
 def mixed(
-    f: Fleet, system: System, plans: Sequence[Plans], prices: Prices, pieces: Pieces
+    f: Fleet, system: System, plans: Sequence[Plans], prices: Multipliers, pieces: Pieces
 ) -> tuple[Array, Array]:
     """A commitment and wished outputs, improved one unit and one day at a time."""
     on, p = np.array([q.on for q in plans], dtype=float), np.array([q.p for q in plans])
     output, capacity = on * f.p_min + f.span * p, on * f.available  # plans × units × hours
     unpaid = prices._replace(capacity=0 * prices.capacity)
-    state = np.array([states(f, plan) for plan in on])
+    state = np.array([f.states(plan) for plan in on])
     cost = np.array([net_costs(f, *plan, unpaid, pieces) for plan in zip(on, p, strict=True)])
     swing = output.sum(axis=1).std(axis=0).clip(1e-3 * f.p_max.mean() + 1e-9)
     stiffness = STIFFNESS * prices.typical / swing

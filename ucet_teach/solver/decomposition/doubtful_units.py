@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,37 +11,35 @@ from numpy.typing import NDArray
 from ...case import Array
 from ...case.options import Pieces
 from ...model.fleet import Fleet, Indices
-from ..run import Part, Run
-from .by_prices import Opening
+from ..part import Part
+from ..run import Run
 from .pricing import Consensus, price
 
-MANY_GROUPS = 60  # above this, one LP of the whole model takes longer than pricing
-FIRST_CORE = 20  # units beside the undecided ones
+FIRST_CORE = 20  # units beside the undecided ones, which give those some room to move
+LARGEST_CORE = 0.7  # of the fleet: beyond this the whole model costs little more, and gives a bound
+MEMORY = 0.7  # the weight of each earlier round against the next, in judging doubt
 
 
-def solve_cores(
-    run: Run, whole: Part, opening: Opening | None, schedule: Callable[[Part], object]
-) -> bool:
-    """`schedule` ever larger cores of doubtful units until the gap is met or most are in one.
-    False if no prices were found, which hints that the case is infeasible."""
+def find_prices(run: Run) -> Consensus | None:
+    """The best prices and their bound. None hints that the case is infeasible."""
 
     def report(bound: float) -> None:
         if bound > run.bound:
             run.record("pricing", bound=bound)
 
-    consensus = price(whole.units, whole.system, run.settings, run.engine, report, opening)
-    if consensus is None:
-        return False
+    return price(run.whole.units, run.whole.system, run.settings, run.engine, report, run.opening)
+
+
+def cores(run: Run, consensus: Consensus) -> Iterator[Part]:
+    """Ever larger cores of doubtful units, until the run is finished or most units are in one."""
     on, p = consensus.blend(lambda plan: plan.on), consensus.blend(lambda plan: plan.p)
     undecided = abs(on - on.round()).max(axis=1) > 1e-6
-    order = _by_doubt(whole.units, consensus, on, p, undecided)
+    order = _by_doubt(run.whole.units, consensus, on, p, undecided)
     size = undecided.sum() + FIRST_CORE
-    while size < 0.7 * len(order) and not run.finished:
-        core = _core(whole, on.round(), p.clip(0, 1), np.sort(order[:size]), run.settings.pieces)
+    while size < LARGEST_CORE * len(order) and not run.finished:
         run.record("regroup", note=f"a core of {size} units")
-        schedule(core)
+        yield _core(run.whole, on.round(), p.clip(0, 1), np.sort(order[:size]), run.pieces)
         size *= 2
-    return True
 
 
 def _by_doubt(
@@ -51,8 +49,8 @@ def _by_doubt(
     recently as the prices settled, and those that move the most MW when prices stir."""
     switched, moved = np.zeros((2, len(f)))
     for plan in consensus.plans:
-        switched = 0.7 * switched + (plan.on != on.round()).any(axis=1)
-        moved = 0.7 * moved + (f.span * abs(plan.p - p)).sum(axis=1)
+        switched = MEMORY * switched + (plan.on != on.round()).any(axis=1)
+        moved = MEMORY * moved + (f.span * abs(plan.p - p)).sum(axis=1)
     ranks = [np.argsort(np.argsort(np.where(undecided, 0, -score))) for score in (switched, moved)]
     return np.lexsort((np.minimum(*ranks), ~undecided))
 

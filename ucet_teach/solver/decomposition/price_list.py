@@ -9,7 +9,9 @@ import numpy as np
 from ...case import Array
 from ...case.options import Pieces
 from ...model.fleet import Fleet, System
-from .self_schedule import Plans, Prices
+from .self_schedule import Multipliers, Plans
+
+FIRST_BOX = 0.05  # of the mean energy price: about the error of the merit order's guess
 
 
 class PriceList:
@@ -17,8 +19,7 @@ class PriceList:
 
     def __init__(self, f: Fleet, system: System, pieces: Pieces) -> None:
         demand, reserve, market = system
-        self.fleet, self.market, self.pieces = f, market, pieces
-        self.buy_limit, self.sell_limit = f.trade_limits(system)
+        self.fleet, self.trading, self.pieces = f, f.trading(system), pieces
         self.hours, self.curtailable = len(demand), system.curtailable
         self.has_capacity, self.has_ramping = reserve.any(), system.ramping_reserve.any()
         self.amounts = self._listed(
@@ -36,16 +37,14 @@ class PriceList:
         """What a MW of renewables earns in each hour, since it counts in both (6) and (7)."""
         return prices[: self.hours] + int(self.has_capacity) * prices[self.hours : 2 * self.hours]
 
-    def named(self, prices: Array) -> Prices:
+    def named(self, prices: Array) -> Multipliers:
         energy, capacity, *ramping = prices[:-1].reshape(-1, self.hours)
-        return Prices(energy, self.has_capacity * capacity, prices[-1], *ramping)
+        return Multipliers(energy, self.has_capacity * capacity, prices[-1], *ramping)
 
     def system_value(self, prices: Array) -> float:
         """The worth of demand, reserve and allowance, plus the best of buying, selling or not."""
-        buying = self.buy_limit * (self.market.buy_price - prices[-1])
-        selling = self.sell_limit * (prices[-1] - self.market.sell_price)
         spill = self.curtailable @ self._of_supply(prices).clip(max=0)
-        return float(self.amounts @ prices + min(0, buying, selling) + spill)
+        return float(self.amounts @ prices + self.trading.net_cost(prices[-1]) + spill)
 
     def supplied(self, plan: Plans) -> tuple[Array, Array]:
         """Each unit's cost under the plan, and its supply of everything that has a price."""
@@ -57,15 +56,12 @@ class PriceList:
 
     def shortage(self, prices: Array, plan: Plans) -> Array:
         """What the plans leave unmet, once renewables and traders have answered the prices too."""
-        market, hours = self.market, self.hours
+        hours = self.hours
         short = self.amounts - self.supplied(plan)[1].sum(axis=0)
         spilled = self.curtailable * (self._of_supply(prices) < 0)
         short[:hours] += spilled
         short[hours : 2 * hours] += self.has_capacity * spilled
-        carbon, buy, sell = prices[-1], market.buy_price, market.sell_price
-        least = self.buy_limit * (carbon > buy) - self.sell_limit * (carbon <= sell)
-        most = self.buy_limit * (carbon >= buy) - self.sell_limit * (carbon < sell)
-        short[-1] -= np.clip(short[-1], least, most)  # the tonnes bought, less those sold
+        short[-1] -= self.trading.traded(prices[-1], wanted=short[-1])
         return np.where((prices <= self.floor) & (short < 0), 0, short)
 
 
@@ -78,7 +74,7 @@ def first_prices(f: Fleet, system: System, pieces: Pieces) -> tuple[Array, Array
     per_megawatt = (fuel + carbon * tonnes) / size
     order = np.argsort(per_megawatt)
     energy = np.interp(system.demand, size[order].cumsum(), per_megawatt[order])
-    step = 0.05 * max(abs(energy).mean(), 0.1 * abs(np.median(per_megawatt)), 1e-3)
+    step = FIRST_BOX * max(abs(energy).mean(), 0.1 * abs(np.median(per_megawatt)), 1e-3)
     carbon_step = min(step * size.sum() / max(abs(tonnes).sum(), 1e-9), 100 * step)
     reserves = np.zeros(len(energy) * (2 if system.ramping_reserve.any() else 1))
     guess = np.concatenate([energy, reserves, [carbon]])

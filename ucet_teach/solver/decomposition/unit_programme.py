@@ -18,7 +18,9 @@ from ...case.options import Pieces
 from ...model.fleet import Fleet, Indices
 
 
-class Prices(NamedTuple):
+class Multipliers(NamedTuple):
+    """The prices that decomposition puts on the rows which tie the units together."""
+
     energy: Array  # $/MWh in each hour, for (6)
     capacity: Array  # $/MW online in each hour, for (7)
     carbon: float  # $/t, for (14)
@@ -33,7 +35,7 @@ class Prices(NamedTuple):
 class _Hours:
     """What an hour online costs each unit at each grid level, net of what it earns."""
 
-    def __init__(self, f: Fleet, prices: Prices, pieces: Pieces, steps: int) -> None:
+    def __init__(self, f: Fleet, prices: Multipliers, pieces: Pieces, steps: int) -> None:
         self.prices, self.steps, self.p = prices, steps, np.arange(steps + 1) / steps
         self.megawatts = f.p_min + f.span * self.p
         # Each of these is hours × units × 1.
@@ -73,7 +75,7 @@ class Programme:
     is its least cost so far if the unit is now at grid level k.
     """
 
-    def __init__(self, f: Fleet, prices: Prices, pieces: Pieces, grid: int) -> None:
+    def __init__(self, f: Fleet, prices: Multipliers, pieces: Pieces, grid: int) -> None:
         parts = 1 if pieces == "exact" else 2 * pieces
         self.steps = steps = parts * math.ceil(grid / parts)  # puts the kinks of (2) on the grid
         self.f, self.hours, self.level = f, len(prices.energy), np.arange(steps + 1)

@@ -11,10 +11,11 @@ from ...case import Array
 from ...engine import Engine, Limits
 from ...engine.second_core import Aside
 from ...model.cuts import OuterApproximation
-from .boxes import Box
+from ..finders.boxes import Box
 
-NODES = 40
-WINDOW = 12  # hours
+NODES = 40  # so that a search takes about as long as the tree's rounds beside it
+WINDOW = 12  # hours: long enough to move a whole peak's starts and stops
+LEAST_SAVING = 1e-6  # of the cost, or the search would find the best point again
 
 
 def neighbourhoods(best: Callable[[], Array], relaxed: Array) -> Iterator[Box]:
@@ -33,6 +34,6 @@ def search_near(
 ) -> Aside[Array | None]:
     """Start a search of the box for a point that costs less than `to_beat`."""
     program, cost = box.confine(outer.program, outer.model.u), outer.model.cost
-    margin = 1e-6 * abs(to_beat)
+    margin = LEAST_SAVING * abs(to_beat)
     limits = Limits(absolute_gap=10 * margin, nodes=NODES, cutoff=to_beat - margin, proof=False)
     return Aside(engine, lambda other: other.milp(program, cost, limits).x)

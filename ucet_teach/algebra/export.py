@@ -19,7 +19,7 @@ from ..case import Array
 from ..case.scale import Scale
 from ..errors import InputError
 from ..files import check_targets, write_files
-from .algebra import Rows
+from .expressions import Rows
 from .names import Label
 
 if TYPE_CHECKING:

@@ -42,18 +42,21 @@ class Names:
     """
 
     def __init__(
-        self, groups: int = 0, hours: int = 0, spell: Callable[[], Sequence[str]] | None = None
+        self,
+        groups: int = 0,
+        hours: int = 0,
+        group_names: Callable[[], Sequence[str]] | None = None,
     ) -> None:
-        self._shape, self._spell = (groups, hours), spell
+        self._shape, self._group_names = (groups, hours), group_names
         self._firsts: list[int] = []
         self._families: list[Family] = []
         self._labels: dict[int, list[Label]] = {}
 
     @cached_property
     def groups(self) -> list[str]:
-        if self._spell is None:
+        if self._group_names is None:
             return [f"g{number}" for number in range(self._shape[0])]
-        return list(self._spell())
+        return list(self._group_names())
 
     def add(self, first_column: int, family: Family) -> None:
         self._firsts.append(first_column)

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...algebra import Program
 from ...case import Array
 from ...model import Model
-from ...model.algebra import Program
 from ...model.fleet import Indices
 
 SIMILAR = 1.1  # units are of one size if the largest is within this factor of the smallest
-TWINS = 3
+TWINS = 3  # groups to a size; with fewer, CBC's own cuts do better than the tree
 PREFERENCE = 4  # for a total over a count of the same size
 
 
@@ -45,8 +45,7 @@ def with_totals(model: Model, polyhedron: Program) -> tuple[Program, Array]:
             total = program.variables(model.hour > 0, 0, f.n[rows].sum(), integer=True)
             program.add(total == model.u[rows].sum(axis=0))
         claims.append((total, p_max[rows].mean()))
-    market = model.system.market
-    if market.sell_price > market.buy_price:  # else trading both ways at once never pays
+    if not model.trading.is_convex:
         claims += [(model.u_buy, p_max.sum()), (model.u_sell, p_max.sum())]
     sizes = np.zeros(program.width)
     for variable, claim in claims:

@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...algebra import Program
 from ...case import Array
 from ...case.options import Pieces
 from ...engine import Engine
 from ...errors import SolverError
-from ...model.algebra import Program
 from ...model.fleet import Fleet, System
 from ...model.groups import totals
 from ..settings import Settings
@@ -27,6 +27,13 @@ from .self_schedule import FINE_GRID, Plans, self_schedule
 BUNDLES = 64  # units share cutting planes in this many bundles, which keeps the LP small
 MAX_ROUNDS = 400
 SAMPLE = 8  # without an opening, a large fleet starts from the prices of one unit in this many
+SAMPLE_GAP = 0.005  # a sample's prices are no nearer than this to the fleet's anyway
+GOOD_START = 1 / 4  # of the first box, around prices from an opening or a sample
+SHRINK, GROW = 0.8, 1.6  # the box: after a step that did not pay, and for a price that pushes on
+NARROWEST, RUNAWAY = 0.02, 1e6  # multiples of the first box
+WIDE = 1000  # times the first box, which then no longer binds
+LEAST_PROMISE = 1 / 20  # of the gap: a smaller rise in the bound is not worth another round
+TIME_KEPT = 0.55  # of the time left, for finding schedules
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +59,17 @@ def price(
 ) -> Consensus | None:
     """Climb for at most about half the time left, reporting each round's bound. None if the
     prices run away, as they do when the case is infeasible."""
-    give_up = 0.55 * engine.remaining
+    give_up = TIME_KEPT * engine.remaining
     center, box = first_prices(f, system, settings.pieces)
     dual, plans = _Dual(f, system, settings.pieces), list[Plans]()
     if opening:
-        center, box, plans = opening.prices, box / 4, list(opening.plans)
+        center, box, plans = opening.prices, GOOD_START * box, list(opening.plans)
         for plan in plans:
             dual.add(plan)
-    elif len(f) > SAMPLE * BUNDLES:
-        rough = replace(settings, gap=max(settings.gap, 0.005))
+    elif len(f) > SAMPLE * BUNDLES and settings.uses("sampling"):
+        rough = replace(settings, gap=max(settings.gap, SAMPLE_GAP))
         if first := price(*_sample(f, system), rough, engine, lambda bound: None):
-            center, box = first.prices, box / 4
+            center, box = first.prices, GOOD_START * box
     trial, scale, pushed = center, np.ones_like(box), np.zeros_like(box)
     for _ in range(MAX_ROUNDS):
         plans.append(self_schedule(f, dual.named(trial), settings.pieces, engine.check_time))
@@ -73,22 +80,25 @@ def price(
         if dual.estimate(trial) >= dual.estimate(center):
             center = trial
         else:
-            scale *= 0.8
+            scale *= SHRINK
         trial, weights = dual.maximise(center - scale * box, center + scale * box, engine)
         # The box grows for a price that keeps pushing one way, and shrinks for one that swings.
         push = np.trunc(1.001 * (trial - center) / (scale * box))
-        scale = (scale * 1.6 ** (push * pushed)).clip(0.02)
+        scale = (scale * GROW ** (push * pushed)).clip(NARROWEST)
         pushed, inside = push, not push.any()
         promise = dual.estimate(trial) - dual.estimate(center)
-        if inside and promise <= max(settings.gap / 20, 1e-6) * abs(dual.estimate(center)):
+        if inside and promise <= max(LEAST_PROMISE * settings.gap, 1e-6) * abs(
+            dual.estimate(center)
+        ):
             break
-        if scale.max() > 1e6:
+        if scale.max() > RUNAWAY:
             return None
         if engine.remaining < give_up:
             break
     if not inside:  # while the box binds, the blend misses the demand
-        weights = dual.maximise(center - 1000 * box, center + 1000 * box, engine)[1]
-    if f.bends.any() or system.ramping_reserve.any():  # there a coarse grid costs the bound most
+        weights = dual.maximise(center - WIDE * box, center + WIDE * box, engine)[1]
+    grid_matters = f.bends.any() or system.ramping_reserve.any()
+    if grid_matters and settings.uses("fine grid"):
         fine = self_schedule(f, dual.named(center), settings.pieces, engine.check_time, FINE_GRID)
         report(fine.bound.sum() + dual.system_value(center))
     return Consensus(center, plans, weights)
@@ -109,7 +119,6 @@ class _Dual(PriceList):
 
     def __init__(self, f: Fleet, system: System, pieces: Pieces) -> None:
         super().__init__(f, system, pieces)
-        market = system.market
         self.bundle = np.arange(len(f)) % BUNDLES
         self.costs: list[Array] = []  # of each round's plans, by bundle
         self.supplies: list[Array] = []
@@ -117,9 +126,7 @@ class _Dual(PriceList):
         self.program = program = Program()
         self.y = program.variables(np.ones(len(self.amounts)))
         self.net = program.variables(np.ones(self.bundle.max() + 1), -np.inf)
-        trade = program.variables(lower=-np.inf, upper=0)
-        program.add(trade <= self.buy_limit * (market.buy_price - self.y[-1]))
-        program.add(trade <= self.sell_limit * (self.y[-1] - market.sell_price))
+        trade = self.trading.add_net_cost(program, self.y[-1])
         spill = program.variables(self.curtailable > 0, -np.inf, 0)
         program.add(
             (spill - self.curtailable * self._of_supply(self.y)) * (self.curtailable > 0) <= 0

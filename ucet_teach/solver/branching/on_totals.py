@@ -13,13 +13,18 @@ from ...case import Array
 from ...engine.second_core import Aside
 from ...engine.tree import Tree
 from ...model.groups import totals
-from ..speedups.neighbourhoods import neighbourhoods, search_near
-from ..speedups.totals import with_totals
-from .base import Finder, Outcome, Stage, TrialPoint, Verdict
+from ...result.ledger import Schedule
+from ..finders.base import Finder, Outcome, Stage, TrialPoint, Verdict
+from ..settings import AIMS
+from .members import choose_members
+from .neighbourhoods import neighbourhoods, search_near
+from .totals import with_totals
 
 ROUNDS_BESIDE = 6  # of the tree, in about the time of one search near the best point
 DIVE_EVERY = 3  # rounds
 PATIENCE = 4000  # LPs before the tree must show progress
+LEAST_PROGRESS = 0.1  # of the gap, that each doubling of the tree must close
+LOOSE = 8  # when a point's true cost is this many gaps above its value, the model is too loose
 
 
 class OnTotals(Finder):
@@ -31,6 +36,7 @@ class OnTotals(Finder):
         super().__init__(stage)
         self._points = self._search()
         self._handed: Array | None = None
+        self._mended: Schedule | None = None
         self._milestone = PATIENCE // 2, -math.inf  # LPs solved, and the bound then
 
     def find(self, mu: float) -> TrialPoint | None:
@@ -56,6 +62,7 @@ class OnTotals(Finder):
             elif aside and (point := aside.result()) is not None:
                 tree.offer(point, float(self.model.cost(point)))
             yield from self._hand_over(tree)
+            self._mend_members(tree)
             if run.finished or self._is_spent(tree):
                 return
 
@@ -64,7 +71,7 @@ class OnTotals(Finder):
         run, _, _, outer, relaxed = self.stage
         assert relaxed is not None
         boxes, failures = neighbourhoods(self._best_counts, self.model.u(relaxed)), 0
-        may_search = run.settings.restricted
+        may_search = run.settings.restricted and run.settings.uses("nearby search")
         while True:
             if may_search and run.best:
                 before = tree.value
@@ -80,24 +87,31 @@ class OnTotals(Finder):
     def _is_worth_dispatching(self, tree: Tree) -> bool:
         """The tree waits while a point is dispatched, so only one that may end the run is."""
         run = self.run
-        may_do = tree.value - tree.bound <= run.settings.gap * abs(tree.value)
-        return (
-            may_do or tree.value <= run.settings.target or not run.best or run.engine.remaining < 2
-        )
+        may_meet_gap = tree.value - tree.bound <= run.settings.gap * abs(tree.value)
+        return may_meet_gap or tree.value <= run.settings.target or not run.best
 
     def _hand_over(self, tree: Tree) -> Iterator[TrialPoint]:
         if tree.best is not None and tree.best is not self._handed and not self.run.finished:
             self._handed = tree.best
             yield TrialPoint(tree.best[: self.stage.outer.program.width], solved_out=False)
 
+    def _mend_members(self, tree: Tree) -> None:
+        """Once the default gap is proved, the little that pooling costs a schedule can matter."""
+        run = self.run
+        is_wanted = self.stage.part.is_pooled and run.settings.uses("choice of members")
+        if not is_wanted or run.finished or run.settings.gap >= AIMS[0]:
+            return
+        if run.best is not self._mended and run.cost - tree.value > run.gap * abs(run.cost) / 4:
+            choose_members(run, self.stage.part, self.stage.labels)
+            self._mended = run.best
+
     def _is_spent(self, tree: Tree) -> bool:
-        """Is the gap now mostly this model's own looseness, or did the last doubling of the tree
-        close less than a tenth of it?"""
+        """Is the gap now mostly this model's own looseness, or has the tree stopped closing it?"""
         left = tree.value - tree.bound
-        if tree.is_exhausted or 8 * left < self.run.cost - tree.value:
+        if tree.is_exhausted or LOOSE * left < self.run.cost - tree.value:
             return True
         solved, bound = self._milestone
         if tree.solved < 2 * solved:
             return False
         self._milestone = tree.solved, tree.bound
-        return tree.bound - bound < 0.1 * left
+        return tree.bound - bound < LEAST_PROGRESS * left

@@ -16,12 +16,13 @@ from ...case import Array
 from ...case.options import Pieces
 from ...model.fleet import Fleet, Indices, System
 from .merit_order import NOISE, Attempt, MeritOrder
-from .self_schedule import Prices, output_range, self_schedule
+from .self_schedule import COARSE_GRID, Multipliers, follow, self_schedule
 from .splicing import differences, net_costs
 
-MOST_MENDS = 15
-NUDGE = 0.1  # of the typical energy price
-GRID = 16
+MOST_MENDS = 15  # by then the prices are so far off that the schedule would be poor
+NUDGE = 0.1  # of the typical energy price, offered at first for capacity in a short hour
+GENTLE, FIRM = 1.3, 3  # the nudge's growth, if the offers covered the shortage and if they did not
+SMALL_CHANGES = 8  # take changes in batches, while each covers less than one part in this many
 
 
 class Offers(NamedTuple):
@@ -45,7 +46,7 @@ class QuickSchedule:
         self,
         f: Fleet,
         system: System,
-        prices: Prices,
+        prices: Multipliers,
         pieces: Pieces,
         check_time: Callable[[], None],
     ) -> None:
@@ -82,15 +83,15 @@ class QuickSchedule:
             regret = self._regret(offers, on, wish, prices)
             chosen, is_covered = _cover(lacking, helps[offers.units] * offers.hours, regret)
             on, wish = offers.taken(chosen, on, wish)
-            nudge *= 1.3 if is_covered else 3
+            nudge *= GENTLE if is_covered else FIRM
         return None
 
-    def _offers(self, f: Fleet, prices: Prices, on: Array) -> Offers:
-        plans = self_schedule(f, prices, self.pieces, self.check_time, GRID)
+    def _offers(self, f: Fleet, prices: Multipliers, on: Array) -> Offers:
+        plans = self_schedule(f, prices, self.pieces, self.check_time, COARSE_GRID)
         offered = np.where(np.isfinite(plans.bound)[:, None], plans.on, on)
         return Offers(offered, plans.p, *differences(self.f, on, offered))
 
-    def _regret(self, offers: Offers, on: Array, wish: Array, prices: Prices) -> Array:
+    def _regret(self, offers: Offers, on: Array, wish: Array, prices: Multipliers) -> Array:
         """What each change would add to its unit's net cost."""
         new = net_costs(self.f, offers.on, offers.p, prices, self.pieces)
         more = new - net_costs(self.f, on, wish, prices, self.pieces)
@@ -98,14 +99,7 @@ class QuickSchedule:
 
     def _reach(self, on: Array) -> Array:
         """The most MW of each unit in each hour, once it has had time to climb."""
-        f, most = self.f, output_range(self.f, on)[1]
-        before, was_on = f.p0[:, 0], f.u0[:, 0]
-        for t in range(on.shape[1]):
-            most[:, t] = np.minimum(
-                most[:, t], np.where(was_on, before + f.up[:, 0], f.start[:, 0])
-            )
-            before, was_on = most[:, t], on[:, t]
-        return on * (f.p_min + f.span * most)
+        return on * (self.f.p_min + self.f.span * follow(self.f, on, np.ones_like(on)))
 
 
 def _cover(lacking: Array, helps: Array, regret: Array) -> tuple[list[int], bool]:
@@ -117,7 +111,7 @@ def _cover(lacking: Array, helps: Array, regret: Array) -> tuple[list[int], bool
         if len(candidates) == 0:
             break
         price = (regret[candidates].clip(0) + 1e-6) / useful
-        at_once = 1 + int(lacking.clip(0).sum() / useful.max() / 8)
+        at_once = 1 + int(lacking.clip(0).sum() / useful.max() / SMALL_CHANGES)
         best = np.argsort(price, kind="stable")[:at_once]
         chosen += candidates[best].tolist()
         lacking = lacking - helps[candidates[best]].sum(axis=0)

@@ -18,6 +18,8 @@ from . import numpy_support, printing
 from .names import Family, Names
 from .numpy_support import READ_VALUES
 
+EMPTY_ROW_TOLERANCE = 1e-7  # as the solvers would allow it, if it had variables
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -327,17 +329,25 @@ class Program:
         weights = mask[..., None].astype(float)
         return Linear(columns[..., None], weights, np.zeros(mask.shape), self.names)
 
-    def add(self, rows: Rows, name: str = "") -> slice:
-        """Add rows, leaving out those that only say something like 0 ≤ 1. Returns their places."""
+    def add(self, rows: Rows, name: str = "", at: int | None = None) -> None:
+        """Add a block of rows, leaving out those that only say something like 0 ≤ 1. While a
+        program is being built, the block may go `at` a place among the earlier ones."""
         kept, shape = np.diff(rows.matrix.indptr) > 0, rows.shape
         if not kept.all():
-            kept |= rows.violation(np.zeros(self.width)) > 1e-7
+            kept |= rows.violation(np.zeros(self.width)) > EMPTY_ROW_TOLERANCE
             rows = rows[kept]
         if name:
             self.titles[rows] = Family(name, kept if shape is None else kept.reshape(shape))
-        first = sum(map(len, self.blocks))
-        self.blocks.append(rows)
-        return slice(first, first + len(rows))
+        self.blocks.insert(len(self.blocks) if at is None else at, rows)
+
+    def duals_of(self, name: str, duals: Array) -> Array:
+        """Of an LP's duals, those of the first block with this name. A row left out has 0."""
+        block = next(b for b in self.blocks if b in self.titles and self.titles[b].name == name)
+        first = sum(map(len, self.blocks[: self.blocks.index(block)]))
+        exists = self.titles[block].exists
+        found = np.zeros(exists.shape)
+        found[exists] = duals[first : first + len(block)]
+        return found
 
     def copy(self) -> Program:
         twin = Program(self.names)

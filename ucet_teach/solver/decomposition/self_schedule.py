@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from ...case import Array
 from ...case.options import Pieces
 from ...model.fleet import Fleet
-from .unit_programme import Prices, Programme
+from .unit_programme import Multipliers, Programme
 
-__all__ = ["Plans", "Prices", "output_range", "self_schedule"]
 GRID = 32  # steps from p_min to p_max, at least
+COARSE_GRID = 16  # for the many rounds that only need to point the way
 FINE_GRID = 512  # for a last bound
 BATCH = 20_000  # units × levels solved together: few enough for the processor's cache
 
@@ -28,7 +28,7 @@ class Plans(NamedTuple):
 
 def self_schedule(
     units: Fleet,
-    prices: Prices,
+    prices: Multipliers,
     pieces: Pieces,
     check_time: Callable[[], None] = lambda: None,
     grid: int = GRID,
@@ -44,7 +44,7 @@ def self_schedule(
         bound[rows] = programme.done.min(axis=1)
     for kink in units.kinks.T[..., None]:  # the grid misses the corners, where units like to sit
         p = np.where((abs(p - kink) * grid < 1) & (p > 0) & (p < 1) & (kink > 0), kink, p)
-    return Plans(on > 0, _follow(units, on, p), bound)
+    return Plans(on > 0, follow(units, on, p), bound)
 
 
 def output_range(f: Fleet, on: Array) -> tuple[Array, Array]:
@@ -57,13 +57,19 @@ def output_range(f: Fleet, on: Array) -> tuple[Array, Array]:
     return floor, ceiling
 
 
-def _follow(f: Fleet, on: Array, wish: Array) -> Array:
+def hour_range(
+    f: Fleet, was_on: Array, before: Array, floor: Array, ceiling: Array
+) -> tuple[Array, Array]:
+    """The least and the most P̃ of each unit, an hour after it `was_on` at the P̃ `before`."""
+    highest = np.minimum(ceiling, f.reach(was_on[:, None], before[:, None])[:, 0])
+    return np.minimum(np.maximum(floor, before - f.down[:, 0]), highest), highest
+
+
+def follow(f: Fleet, on: Array, wish: Array) -> Array:
     """Outputs as near the wished ones as the limits allow, one hour at a time."""
     floor, ceiling = output_range(f, on)
     p, before, was_on = np.zeros_like(on), f.p0[:, 0], f.u0[:, 0]
     for t in range(on.shape[1]):
-        highest = np.minimum(ceiling[:, t], np.where(was_on, before + f.up[:, 0], f.start[:, 0]))
-        lowest = np.maximum(floor[:, t], before - f.down[:, 0])
-        p[:, t] = np.minimum(np.maximum(wish[:, t], lowest), highest)
+        p[:, t] = wish[:, t].clip(*hour_range(f, was_on, before, floor[:, t], ceiling[:, t]))
         before, was_on = p[:, t], on[:, t]
     return p

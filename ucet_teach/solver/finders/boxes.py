@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...algebra import Linear, Program
 from ...case import Array
 from ...engine import Engine, Limits
 from ...model import Model
-from ...model.algebra import Linear, Program
 from ...model.fleet import Fleet, Indices, System
 from ...model.groups import by_trajectory
 
 # How far each box reaches beyond the rounded LP solution: (hours either way, units either way).
 REACH = ((0, 0), (1, 0), (0, 1), (2, 1))
 NODES = 400  # a day; unlike a limit in seconds, it gives the same answer on every machine
+REPAIR_HOURS = (1, 3)  # by which a repair may move starts and stops, at first and at last
+REPAIR_GAP, REPAIR_NODES = 1e-3, 50  # any schedule will do, so the search is short
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +55,11 @@ def repair(
     blocks = by_trajectory(labels, on)
     model = Model(units.grouped(blocks).in_lockstep(), system, tight=tight, pieces=1)
     current = on[np.unique(blocks, return_index=True)[1]]
-    for hours in (1, 3):
+    for hours in REPAIR_HOURS:
         box = Box(current, Box.around([current], hours).highest)
-        limits = Limits(engine.remaining / 4, relative_gap=1e-3, nodes=50, proof=False)
+        limits = Limits(
+            engine.remaining / 4, relative_gap=REPAIR_GAP, nodes=REPAIR_NODES, proof=False
+        )
         x = engine.milp(box.confine(model.program, model.u), model.cost, limits).x
         if x is not None:
             return model.u(x).round()[blocks]

@@ -15,11 +15,10 @@ from ...case import Array
 from ...case.options import Pieces
 from ...model.fleet import Fleet, System
 from .price_list import PriceList, first_prices
-from .self_schedule import Plans, self_schedule
+from .self_schedule import COARSE_GRID, Plans, self_schedule
 
 MOMENTUM, MEMORY = 0.7, 0.8  # the weight of the past in the mean shortage, and in its mean square
 FIRST_STEP, SHRINK = 2.0, 0.95  # a multiple of the first box, and its factor in each round
-COARSE_GRID = 16
 
 
 class Round(NamedTuple):
@@ -44,14 +43,7 @@ def steps(
         square = MEMORY * square + (1 - MEMORY) * shortage**2
         weight = MEMORY * weight + (1 - MEMORY)
         moved = prices + step * mean / np.sqrt(square / weight).clip(1e-12)
-        moved[-1] = _carbon_step(prices[-1], moved[-1], shortage[-1], system)
+        # The best carbon price is mostly one of the market's own, so a step stops at those.
+        carbon = prices[-1]
+        moved[-1] = listing.trading.first_quote(carbon, moved[-1]) if shortage[-1] else carbon
         prices, step = np.maximum(moved, listing.floor), SHRINK * step
-
-
-def _carbon_step(old: float, new: float, shortage: float, system: System) -> float:
-    """The best carbon price is mostly one of the market's own, so a step stops at those."""
-    if shortage == 0:
-        return old
-    quoted = (system.market.buy_price, system.market.sell_price)
-    passed = [price for price in quoted if min(old, new) < price < max(old, new)]
-    return min(passed, key=lambda price: abs(price - old), default=new)

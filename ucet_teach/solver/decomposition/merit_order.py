@@ -9,10 +9,10 @@ import numpy as np
 from ...case import Array
 from ...case.options import Pieces
 from ...model.fleet import Fleet, System
-from .self_schedule import output_range
+from .self_schedule import hour_range, output_range
 
-BLOCKS = 8  # of each unit's range
-NOISE = 1e-7  # MW
+BLOCKS = 8  # of each unit's range: two for each piece of the default fuel curve
+NOISE = 1e-7  # MW: a tenth of what the validator allows
 
 
 class Attempt(NamedTuple):
@@ -52,8 +52,7 @@ class MeritOrder:
         p, missing = np.zeros_like(wish), np.zeros(on.shape[1])
         before, was_on = f.p0[:, 0], f.u0[:, 0]
         for t, next_wish in enumerate(np.hstack([wish[:, 1:], wish[:, -1:]]).T):
-            high = np.minimum(ceiling[:, t], np.where(was_on, before + up, f.start[:, 0]))
-            low = np.minimum(np.maximum(floor[:, t], before - down), high)
+            low, high = hour_range(f, was_on, before, floor[:, t], ceiling[:, t])
             level = wish[:, t].clip(low, high)
             wanted = system.demand[t] - on[:, t] @ f.p_min[:, 0]
             near = np.clip([next_wish - up, next_wish + down], low, high)

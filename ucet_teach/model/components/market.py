@@ -1,0 +1,95 @@
+"""The carbon market, (4) and (15)–(17): its rows, and what a trader does at a carbon price."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...algebra import Linear, Program
+from ...case import Array, Market
+from .assembly import Component
+
+SPARE = 0.1  # of the range of emissions, added to a limit so that no schedule ever rests on it
+
+
+@dataclass(frozen=True, eq=False)
+class Trading(Component):
+    market: Market
+
+    def add_to(self, m: Any) -> None:
+        market, program = self.market, m.program
+        m.bought = program.variables(upper=market.buy_limit, name="bought")
+        m.sold = program.variables(upper=market.sell_limit, name="sold")
+        m.u_buy = program.variables(upper=1, integer=True, name="u_buy")
+        m.u_sell = program.variables(upper=1, integer=True, name="u_sell")
+        program.add(m.bought <= market.buy_limit * m.u_buy, "buy_limit")  # (15)
+        program.add(m.sold <= market.sell_limit * m.u_sell, "sell_limit")  # (16)
+        program.add(m.u_buy + m.u_sell <= 1, "buy_or_sell")  # (17)
+        m.add_cost(market.buy_price * m.bought - market.sell_price * m.sold)  # (4)
+
+    @property
+    def cap(self) -> float:
+        """The most tonnes that may be emitted."""
+        return self.market.allowance + self.market.buy_limit
+
+    @property
+    def is_convex(self) -> bool:
+        """If so, buying and selling at once never pays, and (17) need not be enforced."""
+        return self.market.sell_price <= self.market.buy_price
+
+    def within(self, least: float, most: float) -> Trading:
+        """With the limits cut down to what emissions in this range might use."""
+        market, spare = self.market, SPARE * (most - least) + 1
+        buy_limit = min(market.buy_limit, max(most - market.allowance, 0) + spare)
+        sell_limit = min(market.sell_limit, max(market.allowance - least, 0) + spare)
+        return Trading(replace(market, buy_limit=buy_limit, sell_limit=sell_limit))
+
+    def settle(self, m: Any, x: Array, excess: float) -> None:
+        """Write into the point `x` the trade for so many tonnes beyond the allowance."""
+        m.bought.assign(x, max(excess, 0))
+        m.sold.assign(x, np.clip(-excess, 0, self.market.sell_limit))
+        m.u_buy.assign(x, excess > 0)
+        m.u_sell.assign(x, excess <= 0)
+
+    def _options(self, carbon: Any) -> list[Any]:
+        """The net cost of buying all that one may, and of selling all, at this carbon price."""
+        market = self.market
+        return [
+            market.buy_limit * (market.buy_price - carbon),
+            market.sell_limit * (carbon - market.sell_price),
+        ]
+
+    def net_cost(self, carbon: float) -> float:
+        """The least net cost of a trader who can use or supply tonnes at this carbon price."""
+        return min(0, *self._options(carbon))
+
+    def add_net_cost(self, program: Program, carbon: Linear) -> Linear:
+        """A variable that `net_cost` limits from above, for an LP that chooses the price."""
+        net = program.variables(lower=-np.inf, upper=0)
+        for option in self._options(carbon):
+            program.add(net <= option)
+        return net
+
+    def traded(self, carbon: float, wanted: float) -> float:
+        """The tonnes that such a trader buys, less those sold. At a price where the trader does
+        not mind, they are as near as can be to what is `wanted`."""
+        market = self.market
+        buy, sell = market.buy_price, market.sell_price
+        least = market.buy_limit * (carbon > buy) - market.sell_limit * (carbon <= sell)
+        most = market.buy_limit * (carbon >= buy) - market.sell_limit * (carbon < sell)
+        return float(np.clip(wanted, least, most))
+
+    def first_quote(self, old: float, new: float) -> float:
+        """The first of the market's own prices on the way from `old` to `new`, or else `new`."""
+        quotes = (self.market.buy_price, self.market.sell_price)
+        passed = [price for price in quotes if min(old, new) < price < max(old, new)]
+        return min(passed, key=lambda price: abs(price - old), default=new)
+
+
+def left_after(market: Market, emitted: float) -> Market:
+    """The market for the hours to come, once some tonnes have been emitted."""
+    bought = max(emitted - market.allowance, 0)
+    allowance, buy_limit = max(market.allowance - emitted, 0), max(market.buy_limit - bought, 0)
+    return replace(market, allowance=allowance, buy_limit=buy_limit)

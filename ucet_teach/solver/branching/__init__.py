@@ -1,0 +1,1 @@
+"""Our own branch and bound, for fleets full of near twins."""

@@ -1,0 +1,1 @@
+"""Schedules for horizons of many days, found a day at a time."""
