@@ -32,6 +32,8 @@ MoneyPerPowerSquared = Annotated[float, Dimension(power=-2, money=1)]
 MassPerPower = Annotated[float, Dimension(power=-1, mass=1)]
 MassPerPowerSquared = Annotated[float, Dimension(power=-2, mass=1)]
 MoneyPerMass = Annotated[float, Dimension(money=1, mass=-1)]
+Share = Annotated[float, NONE]
+HourlyPrice = Annotated[Sequence[float], Dimension(power=-1, money=1)]
 HourlyPower = Annotated[Sequence[float], POWER]
 # A list of pairs has a dimension for each half of a pair.
 MoneyByPower = Annotated[Sequence[tuple[float, float]], POWER, MONEY]

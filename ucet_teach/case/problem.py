@@ -15,6 +15,7 @@ from ..errors import InputError
 from . import checks, field_rules
 from .dimensions import (
     HourlyPower,
+    HourlyPrice,
     Mass,
     MassPerPower,
     MassPerPowerSquared,
@@ -25,6 +26,7 @@ from .dimensions import (
     MoneyPerPower,
     MoneyPerPowerSquared,
     Power,
+    Share,
 )
 
 if TYPE_CHECKING:
@@ -34,6 +36,8 @@ Array = NDArray[np.float64]
 
 LONG_AGO = 1_000_000  # hours; longer than any minimum time that the checks accept
 RENEWABLES_HAVE = ("count", "p_max", "renewable", *field_rules.SERIES)  # no other applies to them
+ONLY_BUS = "system"  # the name of the bus in a case that names none
+_PAPERS_CASE = ("units", "demand", "reserve", "market")
 DERIVED: Any = None  # a default that follows from the other fields
 
 
@@ -75,6 +79,7 @@ class Unit:
     start_costs: MoneyByHours = ()  # (hours offline at least, $) tiers, in place of hot and cold
     availability: HourlyPower = ()  # the most MW in each hour
     minimum: HourlyPower = ()  # the least MW in each hour
+    shutdown_cost: Money = 0.0  # for each stop, one in hour 1 included
 
     def __post_init__(self) -> None:
         def positive(value: Any) -> float:
@@ -93,6 +98,27 @@ class Unit:
 
 _UNIT_FIELDS = [unit_field.name for unit_field in fields(Unit)]
 EXTENSIONS = tuple(_UNIT_FIELDS[_UNIT_FIELDS.index("emission_quadratic") + 1 :])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Store:
+    """A battery, pumped hydro plant or the like. It is checked when it joins a `Case`.
+
+    Each hour its level gains charge × `charge_efficiency` and loses discharge ÷
+    `discharge_efficiency`. It never does both in one hour, and ends at least as full as it began.
+    """
+
+    name: str
+    bus: str = ONLY_BUS  # a label
+    charge_limit: Power  # MW at the bus
+    discharge_limit: Power
+    capacity: Power  # MWh
+    charge_efficiency: Share = 1.0
+    discharge_efficiency: Share = 1.0
+    initial_level: Power = 0.0  # MWh
+
+    def __post_init__(self) -> None:
+        _set(self, **field_rules.tidied(vars(self)))
 
 
 @dataclass(frozen=True)
@@ -130,6 +156,8 @@ class Case:
     reserve: HourlyPower = DERIVED
     market: Market = field(default_factory=lambda: Market(0, 0))
     ramping_reserve: HourlyPower = DERIVED
+    shed_price: HourlyPrice = ()  # $/MWh not served; infinite in an hour that may shed nothing
+    storage: Sequence[Store] = ()
     name: str = field(default="case", compare=False)
     warnings: Sequence[str] = field(default=(), compare=False)
 
@@ -143,6 +171,11 @@ class Case:
         _set(self, market=Market(**field_rules.tidied(vars(market))), name=str(self.name))
         if all(type(mw) is float and mw == 0 for mw in self.ramping_reserve):
             _set(self, ramping_reserve=(0.0,) * len(demand))  # none fits a horizon of any length
+        _set(self, storage=tuple(self.storage))
+        prices = (
+            self.shed_price if np.iterable(self.shed_price) else [self.shed_price] * len(demand)
+        )
+        _set(self, shed_price=tuple(map(float, prices)))
         checks.check(self)
 
     @property
@@ -186,7 +219,8 @@ class Case:
     def beyond_the_paper(self) -> list[str]:
         """The fields in use that the paper's model does not have."""
         used = [name for name in EXTENSIONS if any(getattr(unit, name) for unit in self.units)]
-        return used + ["ramping_reserve"] * any(self.ramping_reserve)
+        of_case = (f.name for f in fields(Case) if f.compare and f.name not in _PAPERS_CASE)
+        return used + [name for name in of_case if any(getattr(self, name))]
 
     def vary(self, *, only: str | Iterable[str] | None = None, **changes: Any) -> Case:
         """A copy with fields of the case, its market or its units changed.

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .dimensions import Dimension, dimensions
+from .dimensions import NONE, Dimension, dimensions
 from .problem import Array, Case, Unit
 
 # A typical unit's MW, and its money and tonnes per hour. Inside these ranges nothing is rescaled.
@@ -55,6 +55,8 @@ class Scale(NamedTuple):
         kind: type = type(record)
         measures = dimensions(kind)
         for name, value in vars(record).items():
+            if measures.get(name) == (NONE,):
+                continue
             if name in measures:
                 vars(grown)[name] = _times(value, [self._size(d) for d in measures[name]])
             elif is_dataclass(value):
@@ -105,19 +107,20 @@ def _magnitudes(case: Case) -> dict[str, tuple[float, float]]:
 
     mass = typical(tonnes)
     price = max(case.market.buy_price, case.market.sell_price)
-    money = typical(fuel) or price * mass or start.max()
-    dearest = max(fuel.max(), start.max(), price * mass)
+    shedding = power * max((p for p in case.shed_price if p < math.inf), default=0)
+    money = typical(fuel) or price * mass or start.max() or shedding
+    dearest = max(fuel.max(), start.max(), price * mass, shedding)
     return {"power": (power, size.max()), "money": (money, dearest), "mass": (mass, tonnes.max())}
 
 
 def _at_full_output(unit: Unit) -> tuple[float, float, float]:
-    """The sizes of a unit's hourly fuel cost and emissions, and its dearest start."""
+    """The sizes of a unit's hourly fuel cost and emissions, and its dearest start or stop."""
     p = unit.p_max
     fuel = abs(unit.cost_fixed) + abs(unit.cost_linear) * p + unit.cost_quadratic * p**2
     fuel += max((abs(cost) for _, cost in unit.cost_curve), default=0)
     tonnes = abs(unit.emission_fixed) + abs(unit.emission_linear) * p
     start = unit.start_costs[-1][1] if unit.start_costs else unit.cold_start_cost
-    return fuel, tonnes + unit.emission_quadratic * p**2, start
+    return fuel, tonnes + unit.emission_quadratic * p**2, max(start, unit.shutdown_cost)
 
 
 def _median(values: Array, weights: Array) -> float:

@@ -6,12 +6,14 @@ Nothing here is shared with the formulation, so a slip in a row of the model can
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
+from .flows import Flows
 from .options import Pieces, check_pieces
 from .problem import Array, Case, Unit
 from .scale import Scale
@@ -38,33 +40,54 @@ class Audit:
         return not self.faults
 
 
-def validate(case: Case, on: ArrayLike, power: ArrayLike, *, pieces: Pieces = 4) -> Audit:
+def validate(
+    case: Case,
+    on: ArrayLike,
+    power: ArrayLike,
+    *,
+    pieces: Pieces = 4,
+    charge: ArrayLike | None = None,
+    discharge: ArrayLike | None = None,
+    shed: ArrayLike | None = None,
+) -> Audit:
     """Audit a schedule, given as two arrays of physical units × hours.
 
+    `charge` and `discharge` are MW, stores × hours, and `shed` is MW by hour. Left out, each is 0.
     `cost` is F_TC of (18) with L = `pieces`; `quadratic_cost` uses the exact fuel curve.
     """
     check_pieces(pieces)
-    return audit(case, on, power, pieces, Scale.of(case))
+    given = {"charge": charge, "discharge": discharge, "shed": shed}
+    arrays: dict[str, Any] = {k: np.asarray(mw, float) for k, mw in given.items() if mw is not None}
+    return audit(case, on, power, pieces, Scale.of(case), replace(Flows.none(case), **arrays))
 
 
-def audit(case: Case, on: ArrayLike, power: ArrayLike, pieces: Pieces, scale: Scale) -> Audit:
+def audit(
+    case: Case,
+    on: ArrayLike,
+    power: ArrayLike,
+    pieces: Pieces,
+    scale: Scale,
+    flows: Flows | None = None,
+) -> Audit:
     """`validate`, with its tolerances in the working units of `scale`."""
     state, output = np.asarray(on, dtype=float), np.asarray(power, dtype=float)
-    if not state.shape == output.shape == (case.size, case.hours):
-        raise InputError(f"on and power must each be {case.size} units × {case.hours} hours")
-    if not (np.isin(state, (0, 1)).all() and np.isfinite(output).all()):
-        raise InputError("on must hold only 0 and 1, and power only finite numbers")
+    flows, tolerance = flows or Flows.none(case), MW_TOLERANCE * scale.power
+    _check_arrays(case, state, output, flows)
     online = state == 1
-    faults, start_cost = _replay(case, online, output, MW_TOLERANCE * scale.power)
+    faults, switching_cost = _replay(case, online, output, flows.supply, tolerance)
+    faults += _store_faults(case, flows, tolerance)
+    shed_faults, shed_cost = _shedding(case, flows.shed, tolerance)
+    faults += shed_faults
 
     market = case.market
-    emissions = float(_curve(case, "emission", output)[online].sum())
+    emissions = float(_curve(case, "emission", output)[online].sum()) + flows.added_emissions
     most = market.allowance + market.buy_limit
     if emissions > most + TONNE_TOLERANCE * scale.mass + RELATIVE_TOLERANCE * most:
         faults.append(f"emissions exceed allowance plus buy limit by {emissions - most:.6g} t")
     bought = min(max(emissions - market.allowance, 0.0), market.buy_limit)
     sold = min(max(market.allowance - emissions, 0.0), market.sell_limit)
-    other_cost = start_cost + market.buy_price * bought - market.sell_price * sold
+    other_cost = switching_cost + market.buy_price * bought - market.sell_price * sold
+    other_cost += shed_cost + flows.added_cost
 
     charged = exact = _curve(case, "cost", output)
     for units, unit in _rows(case):
@@ -81,6 +104,53 @@ def audit(case: Case, on: ArrayLike, power: ArrayLike, pieces: Pieces, scale: Sc
     return Audit(tuple(faults), cost, quadratic_cost, emissions, bought, sold)
 
 
+def _check_arrays(case: Case, state: Array, output: Array, flows: Flows) -> None:
+    if not state.shape == output.shape == (case.size, case.hours):
+        raise InputError(f"on and power must each be {case.size} units × {case.hours} hours")
+    if not (np.isin(state, (0, 1)).all() and np.isfinite(output).all()):
+        raise InputError("on must hold only 0 and 1, and power only finite numbers")
+    if not flows.charge.shape == flows.discharge.shape == (len(case.storage), case.hours):
+        stores = len(case.storage)
+        raise InputError(f"charge and discharge must each be {stores} stores × {case.hours} hours")
+    if flows.shed.shape != (case.hours,):
+        raise InputError(f"shed must hold one value for each of the {case.hours} hours")
+    if not np.isfinite(flows.supply).all():
+        raise InputError("charge, discharge and shed must hold only finite numbers")
+
+
+def _store_faults(case: Case, flows: Flows, tolerance: float) -> list[str]:
+    faults, is_last_hour = [], np.arange(case.hours) == case.hours - 1
+    for store, charge, discharge, level in zip(
+        case.storage, flows.charge, flows.discharge, flows.levels(case), strict=True
+    ):
+        slack = tolerance + RELATIVE_TOLERANCE * store.capacity
+        broken = {
+            "has a negative charge or discharge": np.minimum(charge, discharge) < -tolerance,
+            "charges above its limit": charge > store.charge_limit + tolerance,
+            "discharges above its limit": discharge > store.discharge_limit + tolerance,
+            "charges and discharges at once": np.minimum(charge, discharge) > tolerance,
+            "is below empty": level < -slack,
+            "is above its capacity": level > store.capacity + slack,
+            "ends below its initial level": is_last_hour & (level < store.initial_level - slack),
+        }
+        for rule, hours in broken.items():
+            faults += [f"hour {t + 1}: {store.name} {rule}" for t in np.flatnonzero(hours)]
+    return faults
+
+
+def _shedding(case: Case, shed: Array, tolerance: float) -> tuple[list[str], float]:
+    """The rules that this shedding breaks, and its cost."""
+    price = np.array(case.shed_price or [np.inf] * case.hours)
+    is_allowed = np.isfinite(price)
+    broken = {
+        "the load shed is negative": shed < -tolerance,
+        "more is shed than the demand": shed > np.array(case.demand) + tolerance,
+        "load is shed, but there is no shed_price": ~is_allowed & (shed > tolerance),
+    }
+    faults = [f"hour {t + 1}: {rule}" for rule, at in broken.items() for t in np.flatnonzero(at)]
+    return faults, float(price[is_allowed] @ shed[is_allowed])
+
+
 def _rows(case: Case) -> Iterator[tuple[slice, Unit]]:
     """Each row of the case, and the places of its physical units."""
     first = 0
@@ -95,21 +165,22 @@ def _curve(case: Case, curve: str, power: Array) -> Array:
 
 
 def _replay(
-    case: Case, online: NDArray[np.bool_], output: Array, tolerance: float
+    case: Case, online: NDArray[np.bool_], output: Array, supply: Array, tolerance: float
 ) -> tuple[list[str], float]:
-    """Walk through the hours, returning the broken rules and the cost of all starts."""
+    """Walk through the hours, returning the broken rules and the cost of all starts and stops.
+    `supply` is the part of each hour's demand that is not left to the units."""
     p_min, p_max = case.column("p_min"), case.column("p_max")
     ramp_up, ramp_down = case.column("ramp_up"), case.column("ramp_down")
     startup, shutdown = case.column("startup_limit"), case.column("shutdown_limit")
     min_up, min_down = case.column("min_up"), case.column("min_down")
     flags = ("must_run", "renewable", "always_ramps")
     must_run, renewable, always_ramps = (case.column(flag) > 0 for flag in flags)
-    was_on, spell = case.column("initial_hours") > 0, abs(case.column("initial_hours"))
+    was_on, hours_in_state = case.column("initial_hours") > 0, abs(case.column("initial_hours"))
     before, names = case.column("initial_power"), case.unit_names
     least, most = case.hourly_limits()
 
     faults: list[str] = []
-    idle_before_start = np.zeros(online.shape)
+    idle_before_start, stops_made = np.zeros(online.shape), np.zeros(case.size)
     for t, (is_on, now) in enumerate(zip(online.T, output.T, strict=True)):
         hour, thermal = t + 1, is_on & ~renewable
         starts, stops, stays = thermal & ~was_on, was_on & ~is_on, thermal & was_on
@@ -127,14 +198,14 @@ def _replay(
             "ramps down too fast": ramps_down & (before - end > ramp_down + tolerance),
             "starts above its start-up limit": starts & (now > startup + tolerance),
             "stops from above its shut-down limit": stops & (before > shutdown + tolerance),
-            "stops before its minimum up time": stops & (spell < min_up),
-            "starts before its minimum down time": starts & (spell < min_down),
+            "stops before its minimum up time": stops & (hours_in_state < min_up),
+            "starts before its minimum down time": starts & (hours_in_state < min_down),
         }
         for rule, culprits in broken.items():
             faults += [f"hour {hour}: {names[i]} {rule}" for i in np.flatnonzero(culprits)]
 
-        demand = case.demand[t]
-        slack = tolerance + RELATIVE_TOLERANCE * demand
+        demand = case.demand[t] - supply[t]
+        slack = tolerance + RELATIVE_TOLERANCE * case.demand[t]
         if abs(now.sum() - demand) > slack:
             faults.append(f"hour {hour}: output misses demand by {now.sum() - demand:+.6g} MW")
         capacity = most[thermal, t].sum() + now[renewable].sum()
@@ -148,10 +219,12 @@ def _replay(
             if (short := case.ramping_reserve[t] - (reach - now)[thermal].clip(0).sum()) > slack:
                 faults.append(f"hour {hour}: ramping reserve is {short:.6g} MW short")
 
-        idle_before_start[starts, t] = spell[starts]
-        spell = np.where(is_on == was_on, spell + 1, 1)
+        idle_before_start[starts, t] = hours_in_state[starts]
+        stops_made += stops
+        hours_in_state = np.where(is_on == was_on, hours_in_state + 1, 1)
         was_on, before = is_on, now
-    return faults, _start_cost(case, idle_before_start)
+    stop_cost = float(case.column("shutdown_cost") @ stops_made)
+    return faults, _start_cost(case, idle_before_start) + stop_cost
 
 
 def _start_cost(case: Case, idle: Array) -> float:

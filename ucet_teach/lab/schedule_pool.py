@@ -8,6 +8,7 @@ import numpy as np
 
 from ..algebra import Linear, Rows
 from ..case import Array, Case
+from ..case.flows import Flows
 from ..case.options import Pieces
 from ..case.scale import Scale
 from ..case.validate import validate
@@ -117,7 +118,9 @@ class SchedulePool:
         return total
 
     def _keep(self, on: Array, power: Array) -> Schedule:
-        schedule = Schedule(on, power, validate(self.case, on, power, pieces=self.pieces))
+        schedule = Schedule(
+            on, power, validate(self.case, on, power, pieces=self.pieces), Flows.none(self.case)
+        )
         alike = partial(np.allclose, rtol=0, atol=1e-8 * self.scale.power)
         known = any((s.on == on).all() and alike(s.power, power) for s in self.schedules)
         if schedule.audit.feasible and not known:

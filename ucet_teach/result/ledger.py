@@ -15,6 +15,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..case import Array, Case
+from ..case.flows import Flows
 from ..case.options import Pieces, check_run, require
 from ..case.scale import Scale, spread_warning
 from ..case.validate import Audit, audit
@@ -30,6 +31,7 @@ class Schedule:
     on: Array
     power: Array
     audit: Audit  # in the user's units
+    flows: Flows
 
 
 class Ledger:
@@ -124,19 +126,21 @@ class Ledger:
         supply: Array | None = None,
         added_cost: float = 0.0,
         is_allowed: Callable[[], bool] = lambda: True,
+        flows: Flows | None = None,
     ) -> None:
         """Check a schedule against the physical rules, and keep it if it is the cheapest so far.
 
-        A model that its user has extended may `supply` some MW from outside the fleet, at an
+        A reference model that its user has extended may `supply` some MW from outside the fleet, at an
         `added_cost`. The fleet is then checked against the demand that is left to it.
+        The fast solver hands over all such things as `flows`.
         `is_allowed` has the last word on a schedule that would be kept.
         """
         case = self.given if supply is None else _net_of(self.given, supply * self.scale.power)
-        found = audit(case, on, power * self.scale.power, self.pieces, self._natural_scale)
-        added = added_cost * self.scale.money
-        found = replace(found, cost=found.cost + added, quadratic_cost=found.quadratic_cost + added)
+        flows = flows or replace(Flows.none(case), added_cost=added_cost)
+        megawatts, in_full = power * self.scale.power, self.scale.grow(flows)
+        found = audit(case, on, megawatts, self.pieces, self._natural_scale, in_full)
         if found.feasible and found.cost / self.scale.money < self.cost and is_allowed():
-            self.best, self._served = Schedule(on, power, found), case
+            self.best, self._served = Schedule(on, power, found, flows), case
             self.prices = None
 
     def record(
@@ -168,7 +172,7 @@ class Ledger:
         status, message = self.verdict(reason or self.stopped_by)
         known: dict[str, Any] = {"case": self.given}
         if self.best:
-            known = dict(vars(self.best.audit))
+            known = vars(self.best.audit) | vars(self.scale.grow(self.best.flows))
             known.update(
                 case=self._served,
                 on=self.best.on.astype(np.int8),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Callable
-from dataclasses import asdict, astuple, dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, astuple, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -70,6 +70,14 @@ class Result:
     steps: tuple[Step, ...] = ()
     prices: Prices | None = None
     pieces: Pieces | None = None  # the fuel curves on which `cost` is counted, if known
+    charge: Array | None = None  # MW, stores × hours
+    discharge: Array | None = None
+    shed: Array | None = None  # MW of demand not served, by hour
+    # What an `Extension` added. The validator knows no rule for these, and took them as given.
+    added_supply: Array | None = None  # MW by hour
+    added_cost: float = 0.0  # counted in `cost`
+    added_emissions: float = 0.0  # counted in `emissions`
+    values: Mapping[str, Array] = field(default_factory=dict)  # of its variables, by name
 
     @property
     def warnings(self) -> list[str]:
@@ -124,7 +132,7 @@ class Result:
         """One row per step, numbered from 1. A figure that a step lacks is NaN."""
         from ..frames import Frame
 
-        names = [field.name for field in fields(Step)]
+        names = [column.name for column in fields(Step)]
         frame = Frame(map(astuple, self.steps), range(1, len(self.steps) + 1), names)
         numbers = {name: float for name in names if name not in ("kind", "note")}
         return frame.astype(numbers).rename_axis("step")
