@@ -12,14 +12,16 @@ from typing import Any, NamedTuple, TypeAlias
 from ..errors import InputError
 from .field_rules import (
     CEILINGS,
+    HOURLY,
     LARGEST,
     LIMITS,
     MAX_PAIRS,
+    MAX_STORE_HOURS,
     MAX_UNIT_HOURS,
     MAX_UNITS,
     PAIRS,
-    RESERVES,
     SERIES,
+    TEXTS,
     Unreadable,
     number_fault,
 )
@@ -30,7 +32,7 @@ Case: TypeAlias = Any  # a `problem.Case` that is still being built: its fields 
 
 
 class Fault(NamedTuple):
-    table: str  # units, demand or market
+    table: str  # units, demand, market or storage
     row: int | None  # from 0; None for the table as a whole
     column: str
     cause: str
@@ -70,6 +72,8 @@ def check(case: Case) -> None:
             return fault.table
         if fault.table == "demand":
             return f"hour {fault.row + 1}"
+        if fault.table == "storage":
+            return f"store {fault.row + 1} ({case.storage[fault.row].name!r:.40})"
         return f"unit {fault.row + 1} ({case.units[fault.row].name!r:.40})"
 
     if faults := list(_faults(case)):
@@ -87,10 +91,11 @@ def _faults(case: Case) -> Iterator[Fault]:
         found = [("name", _name_fault(unit.name)), *causes.items(), *_contradictions(sound)]
         found += _list_faults(unit, sound, case.hours)
         yield from (Fault("units", row, column, cause) for column, cause in found if cause)
-    yield from _fleet_faults(case)
+    unit_names: set[str] = set()
+    yield from _fleet_faults(case, unit_names)
 
-    for column in ("demand", *RESERVES):
-        if (length := len(getattr(case, column))) != case.hours:
+    for column in HOURLY:
+        if (length := len(getattr(case, column))) not in (0, case.hours):
             yield Fault("demand", None, column, f"has {length} values, but demand has {case.hours}")
         for row, value in enumerate(getattr(case, column)):
             if cause := number_fault(column, value):
@@ -98,6 +103,7 @@ def _faults(case: Case) -> Iterator[Fault]:
     for column, value in vars(case.market).items():
         if cause := number_fault(column, value):
             yield Fault("market", 0, column, cause)
+    yield from _storage_faults(case, unit_names)
 
 
 def _name_fault(name: Any) -> str:
@@ -221,7 +227,8 @@ def _curve_fault(corners: Sequence[tuple[float, float]], unit: Mapping[str, floa
     return ""
 
 
-def _fleet_faults(case: Case) -> Iterator[Fault]:
+def _fleet_faults(case: Case, taken: set[str]) -> Iterator[Fault]:
+    """The faults of the units taken together. Their names are added to `taken`."""
     counts = [1 if number_fault("count", unit.count) else unit.count for unit in case.units]
     size = sum(counts)
     if size > MAX_UNITS or size * case.hours > MAX_UNIT_HOURS:
@@ -231,10 +238,30 @@ def _fleet_faults(case: Case) -> Iterator[Fault]:
         )
         yield Fault("units", None, "count", cause)
         return
-    taken: set[str] = set()
     for row, (unit, count) in enumerate(zip(case.units, counts, strict=True)):
         if not _name_fault(unit.name):
             names = {unit.name, *copy_names(unit.name, count)}
             if repeats := names & taken:
                 yield Fault("units", row, "name", f"{min(repeats)!r} already names an earlier unit")
             taken |= names
+
+
+def _storage_faults(case: Case, unit_names: set[str]) -> Iterator[Fault]:
+    if len(case.storage) * case.hours > MAX_STORE_HOURS:
+        size = f"{len(case.storage):,} stores over {case.hours:,} hours"
+        cause = f"{size} are beyond the limit of {MAX_STORE_HOURS:,} store-hours"
+        yield Fault("storage", None, "name", cause)
+    owners = dict.fromkeys(unit_names, "a unit")
+    for row, store in enumerate(case.storage):
+        causes = {
+            column: _name_fault(value) if column in TEXTS else number_fault(column, value)
+            for column, value in vars(store).items()
+        }
+        if not causes["name"]:
+            if store.name in owners:
+                causes["name"] = f"{store.name!r} already names {owners[store.name]}"
+            owners.setdefault(store.name, "an earlier store")
+        level, capacity = store.initial_level, store.capacity
+        if not (causes["initial_level"] or causes["capacity"]) and level > capacity:
+            causes["initial_level"] = f"{level:.12g} is above capacity ({capacity:.12g})"
+        yield from (Fault("storage", row, column, why) for column, why in causes.items() if why)

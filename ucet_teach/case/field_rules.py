@@ -17,6 +17,8 @@ from ..errors import InputError
 MAX_UNITS = 100_000
 MAX_HOURS = 8_784  # a leap year
 MAX_UNIT_HOURS = 5_000_000
+MAX_STORES = 1_000
+MAX_STORE_HOURS = 500_000
 LARGEST = 1e12  # beyond this, double precision cannot keep a solver's tolerances
 
 TIMES = ("min_up", "min_down", "cold_start_hours")
@@ -24,11 +26,20 @@ FLAGS = ("must_run", "renewable", "always_ramps")
 PAIRS = ("cost_curve", "start_costs")
 SERIES = ("availability", "minimum")
 RESERVES = ("reserve", "ramping_reserve")
+HOURLY = ("demand", *RESERVES, "shed_price")  # the fields of a case with one value for each hour
+TEXTS = ("name", "bus")
+STORE_LIMITS = ("charge_limit", "discharge_limit")
+EFFICIENCIES = ("charge_efficiency", "discharge_efficiency")
 MAX_PAIRS = 100
 WHOLE = {"count", "hour", "initial_hours", *TIMES, *FLAGS}
 LIMITS = {"ramp_up", "ramp_down", "startup_limit", "shutdown_limit", "buy_limit", "sell_limit"}
+MAY_BE_INFINITE = {*LIMITS, "shed_price"}
 SIGNED = {"cost_fixed", "cost_linear", "emission_fixed", "emission_linear", "initial_hours"}
-CEILINGS = {"count": MAX_UNITS, "p_min": 1e7, "p_max": 1e7, **dict.fromkeys(TIMES, 100_000)}
+CEILINGS = {
+    "count": MAX_UNITS,
+    **dict.fromkeys(("p_min", "p_max", *STORE_LIMITS), 1e7),
+    **dict.fromkeys(TIMES, 100_000),
+}
 
 
 class Unreadable(NamedTuple):
@@ -43,7 +54,7 @@ def tidied(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _tidy(column: str, value: Any) -> Any:
-    if column == "name" and isinstance(value, str | numbers.Integral):
+    if column in TEXTS and isinstance(value, str | numbers.Integral):
         return unicodedata.normalize("NFC", " ".join(str(value).split()))
     if column in FLAGS and isinstance(value, bool | np.bool_):
         return int(value)
@@ -55,7 +66,7 @@ def _tidy(column: str, value: Any) -> Any:
         number = float(value)
     except OverflowError:
         number = math.inf if value > 0 else -math.inf  # type: ignore[operator]
-    if column in LIMITS and number > LARGEST:
+    if column in MAY_BE_INFINITE and number > LARGEST:
         return math.inf
     return int(number) if column in WHOLE and number.is_integer() else number
 
@@ -71,15 +82,15 @@ def _tidy_list(value: Any, depth: int) -> Any:
     return tuple(_tidy_list(item, depth - 1) for item in islice(value, MAX_HOURS + 1))
 
 
-def listed(what: str, values: Any, most: int) -> tuple[Any, ...]:
-    """`values` as a tuple of 1 to `most` items."""
+def listed(what: str, values: Any, most: int, *, may_be_empty: bool = False) -> tuple[Any, ...]:
+    """`values` as a tuple of up to `most` items."""
     try:
         if isinstance(values, str | bytes | Mapping | Set):
             raise TypeError
         items = tuple(islice(values, most + 1))
     except TypeError:
         raise InputError(f"{what} must be a list or array, not {type(values).__name__}") from None
-    if not items:
+    if not items and not may_be_empty:
         raise InputError(f"{what} is empty")
     if len(items) > most:
         raise InputError(f"{what} has more entries than the limit of {most:,}")
@@ -88,6 +99,22 @@ def listed(what: str, values: Any, most: int) -> tuple[Any, ...]:
 
 def hourly(column: str, values: Any) -> tuple[Any, ...]:
     return tuple(_tidy(column, value) for value in listed(column, values, MAX_HOURS))
+
+
+def shed_prices(given: Any, hours: int) -> tuple[Any, ...]:
+    """One price for each hour, or none at all if no hour may shed. One number serves for all."""
+    if isinstance(given, np.ndarray) and not given.ndim:
+        given = given.item()
+    if given is None:
+        return ()
+    if not np.iterable(given):
+        given = _tidy("shed_price", given)
+        if cause := number_fault("shed_price", given):
+            raise InputError(f"shed_price: {cause}")
+        given = [given] * hours
+    items = listed("shed_price", given, MAX_HOURS, may_be_empty=True)
+    prices = tuple(_tidy("shed_price", price) for price in items)
+    return () if all(type(price) is float and price == math.inf for price in prices) else prices
 
 
 def number_fault(column: str, value: Any) -> str:
@@ -102,9 +129,14 @@ def number_fault(column: str, value: Any) -> str:
         return f"{value:.12g} is negative, which makes the curve concave; it must be convex"
     if value < 0 and column not in SIGNED:
         return f"{value:.12g} is negative"
-    if math.isinf(value) and column not in LIMITS:
+    if column in EFFICIENCIES and not 0 < value <= 1:
+        advice = f"; for {value:.12g} %, write {value / 100:.12g}" if 1 < value <= 100 else ""
+        return f"{value:.12g} is not a share above 0 and at most 1{advice}"
+    if math.isinf(value) and column in STORE_LIMITS:
+        return "must be finite; a store's limits cannot be unlimited"
+    if math.isinf(value) and column not in MAY_BE_INFINITE:
         return "must be finite; only ramps and limits can be unlimited"
-    if abs(value) > CEILINGS.get(column, LARGEST) and column not in LIMITS:
+    if abs(value) > CEILINGS.get(column, LARGEST) and column not in MAY_BE_INFINITE:
         return f"{value:.12g} is beyond the limit of {CEILINGS.get(column, LARGEST):,.0f}"
     if column in WHOLE and type(value) is not int:
         return f"{value} is not a whole number"

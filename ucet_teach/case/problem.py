@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +38,6 @@ Array = NDArray[np.float64]
 LONG_AGO = 1_000_000  # hours; longer than any minimum time that the checks accept
 RENEWABLES_HAVE = ("count", "p_max", "renewable", *field_rules.SERIES)  # no other applies to them
 ONLY_BUS = "system"  # the name of the bus in a case that names none
-_PAPERS_CASE = ("units", "demand", "reserve", "market")
 DERIVED: Any = None  # a default that follows from the other fields
 
 
@@ -144,8 +144,9 @@ class Case:
     """One UC-CET problem. `demand` and both reserves hold one value per hour.
 
     `reserve` is the capacity of (7). `ramping_reserve` counts only what the units could deliver
-    within the hour. Both default to 0, and without a `market` carbon is free. `warnings` are what
-    the reader had to say about the input.
+    within the hour. Both default to 0, and without a `market` carbon is free. `shed_price` is one
+    number or one for each hour; without it all demand must be served. `warnings` are what the
+    reader had to say about the input.
 
     Lists and arrays are stored as tuples. Bad data raises one `InputError` listing every fault.
     Two cases are equal when their data are, whatever they are called.
@@ -171,11 +172,8 @@ class Case:
         _set(self, market=Market(**field_rules.tidied(vars(market))), name=str(self.name))
         if all(type(mw) is float and mw == 0 for mw in self.ramping_reserve):
             _set(self, ramping_reserve=(0.0,) * len(demand))  # none fits a horizon of any length
-        _set(self, storage=tuple(self.storage))
-        prices = (
-            self.shed_price if np.iterable(self.shed_price) else [self.shed_price] * len(demand)
-        )
-        _set(self, shed_price=tuple(map(float, prices)))
+        shed_price = field_rules.shed_prices(self.shed_price, len(demand))
+        _set(self, shed_price=shed_price, storage=_checked_stores(self.storage))
         checks.check(self)
 
     @property
@@ -219,36 +217,51 @@ class Case:
     def beyond_the_paper(self) -> list[str]:
         """The fields in use that the paper's model does not have."""
         used = [name for name in EXTENSIONS if any(getattr(unit, name) for unit in self.units)]
-        of_case = (f.name for f in fields(Case) if f.compare and f.name not in _PAPERS_CASE)
-        return used + [name for name in of_case if any(getattr(self, name))]
+        used += ["ramping_reserve"] * any(self.ramping_reserve)
+        return used + [name for name in ("shed_price", "storage") if getattr(self, name)]
 
     def vary(self, *, only: str | Iterable[str] | None = None, **changes: Any) -> Case:
-        """A copy with fields of the case, its market or its units changed.
+        """A copy with fields of the case, its market, its units or its stores changed.
 
-        Unit fields change in the rows that `only` names, or else in every row that has them: a
-        renewable has no costs, emissions or limits. A change is a new value or a function of the
-        old one, which gets hourly values as an array.
+        The fields of a unit or store change in the rows that `only` names, or else in every row
+        that has them: a renewable has no costs, emissions or limits. A change is a new value or a
+        function of the old one, which gets hourly values as an array.
 
             case.vary(buy_price=40, demand=lambda mw: 1.05 * mw)
             case.vary(only="coal", min_up=4)
+            case.vary(only="battery", capacity=lambda mwh: 2 * mwh)
             case.vary(emission_linear=0.5, market=Market(allowance=9000, buy_price=30))
         """
-        of_case, of_market, of_unit = (
+        kinds = (Case, Market, Unit, Store)
+        of_case, of_market, of_unit, of_store = (
             {f.name: changes.pop(f.name) for f in fields(kind) if f.name in changes}
-            for kind in (Case, Market, Unit)
+            for kind in kinds
         )
         if changes:
-            known = [f.name for kind in (Case, Market, Unit) for f in fields(kind)]
+            known = [f.name for kind in kinds for f in fields(kind)]
             raise InputError("\n".join(checks.unknown("field", name, known) for name in changes))
-        if only is not None and not of_unit:
-            raise InputError("`only` chooses units, but no field of a unit is being changed")
+        if only is not None and not (of_unit or of_store):
+            raise InputError(
+                "`only` chooses rows, but no field of a unit or store is being changed"
+            )
 
-        # A reserve of none fits a horizon of any length.
-        unused = {r: DERIVED for r in field_rules.RESERVES if not any(getattr(self, r))}
-        parts = _changed(vars(self), unused | of_case)
+        # A reserve of none and a constant shed price fit a horizon of any length.
+        timeless = {r: DERIVED for r in field_rules.RESERVES if not any(getattr(self, r))}
+        prices = self.shed_price or (math.inf,) * self.hours
+        if len(set(prices)) == 1:
+            timeless["shed_price"] = prices[0]
+        parts = _changed(vars(self) | {"shed_price": prices}, timeless | of_case)
         units, market = _checked_parts(parts["units"], parts["market"])
+        stores = _checked_stores(parts["storage"])
+        chosen = _chosen_names(only, {"unit": (units, of_unit), "store": (stores, of_store)})
         parts["market"] = Market(**_changed(vars(market), of_market))
-        parts["units"] = _varied_units(units, only, of_unit)
+        parts["units"] = _varied_units(units, chosen, of_unit)
+        parts["storage"] = [
+            Store(**_changed(vars(store), of_store))
+            if chosen is None or store.name in chosen
+            else store
+            for store in stores
+        ]
         return Case(**parts)
 
     @staticmethod
@@ -260,6 +273,7 @@ class Case:
         name: str = "case",
         availability: Any = None,
         minimum: Any = None,
+        storage: Any = None,
     ) -> Case:
         """Build a case from DataFrames with the columns of a case folder's files.
 
@@ -267,15 +281,23 @@ class Case:
         of times is read as the hours.
         """
         given = {"units": units, "demand": demand, "market": market}
-        given |= {"availability": availability, "minimum": minimum}
+        given |= {"availability": availability, "minimum": minimum, "storage": storage}
         return _conversions().announced(_conversions().from_frames(given, name))
 
     def to_frames(self) -> tuple[DataFrame, DataFrame, DataFrame]:
         """The units, demand and market tables, as `from_frames` takes them.
 
         Hourly limits, if there are any, are columns of the units with a tuple in each cell.
+        Stores are in none of the three, so a case that has any gives a warning: use `all_frames`.
         """
+        if self.storage:
+            advice = "case.all_frames() has every table"
+            warn(f"to_frames leaves out the stores of {self.name}; {advice}", stacklevel=2)
         return _conversions().to_frames(self)
+
+    def all_frames(self) -> dict[str, DataFrame]:
+        """Every table that `export` would write, by name. `from_frames(**frames)` takes them."""
+        return _conversions().all_frames(self)
 
     def export(self, folder: str | PathLike[str], overwrite: bool = False) -> None:
         """Write a folder of CSV files, or a workbook if the name ends in .xlsx.
@@ -300,28 +322,57 @@ def _checked_parts(units: Any, market: Any) -> tuple[tuple[Unit, ...], Market]:
     return units, market or Market(0, 0)
 
 
+def _checked_stores(storage: Any) -> tuple[Store, ...]:
+    given = () if storage is None else storage
+    stores = field_rules.listed("storage", given, field_rules.MAX_STORES, may_be_empty=True)
+    if not all(isinstance(store, Store) for store in stores):
+        raise InputError("storage must be Store objects; for tables, use Case.from_frames")
+    return stores
+
+
 def _changed(old: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """The fields after the changes, each of which is a value or a function of the old value."""
     new = dict(old)
     for name, change in changes.items():
-        is_hourly = name in ("demand", *field_rules.RESERVES, *field_rules.SERIES)
+        is_hourly = name in (*field_rules.HOURLY, *field_rules.SERIES)
         before = np.array(old[name]) if is_hourly else old[name]
         new[name] = change(before) if callable(change) else change
     return new
 
 
+def _chosen_names(
+    only: str | Iterable[str] | None, kinds: Mapping[str, tuple[Sequence[Any], Mapping[str, Any]]]
+) -> set[str] | None:
+    """The names in `only`, or None for all. `kinds` has the rows of each kind and their changes."""
+    chosen = None if only is None else {only} if isinstance(only, str) else set(only)
+    names = {kind: [row.name for row in rows] for kind, (rows, changes) in kinds.items() if changes}
+    known = [name for of_kind in names.values() for name in of_kind]
+    faults = [
+        checks.unknown(" or ".join(names), name, known)
+        for name in sorted(map(str, (chosen or set()).difference(known)))
+    ]
+    for kind, of_kind in names.items():
+        field_name = next(iter(kinds[kind][1]))
+        if not of_kind:
+            raise InputError(f"{field_name} is a field of a {kind}, and the case has none")
+        if chosen and not faults and chosen.isdisjoint(of_kind):
+            raise InputError(f"{field_name} is a field of a {kind}, and `only` names none")
+    if faults:
+        raise InputError("\n".join(faults))
+    return chosen
+
+
 def _varied_units(
-    units: Sequence[Unit], only: str | Iterable[str] | None, changes: Mapping[str, Any]
+    units: Sequence[Unit], chosen: set[str] | None, changes: Mapping[str, Any]
 ) -> list[Unit]:
-    names = [unit.name for unit in units]
-    chosen = set(names if only is None else [only] if isinstance(only, str) else only)
-    if strangers := sorted(map(str, chosen.difference(names))):
-        raise InputError("\n".join(checks.unknown("unit", name, names) for name in strangers))
     of_renewable = {name: change for name, change in changes.items() if name in RENEWABLES_HAVE}
     varied = []
     for unit in units:
-        own = of_renewable if unit.renewable and only is None else changes
-        varied.append(Unit(**_changed(vars(unit), own)) if own and unit.name in chosen else unit)
+        if chosen is None:
+            own = of_renewable if unit.renewable else changes
+        else:
+            own = changes if unit.name in chosen else {}
+        varied.append(Unit(**_changed(vars(unit), own)) if own else unit)
     return varied
 
 
