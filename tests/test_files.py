@@ -6,6 +6,7 @@ import os
 import numpy as np
 import pytest
 
+from ucet_teach import load, load_result
 from ucet_teach.errors import InputError
 from ucet_teach.files import check_targets, csv_bytes, unguard, write_files
 
@@ -79,3 +80,19 @@ def test_other_text_is_left_alone(text):
 def test_numbers_keep_their_sign_and_digits():
     row = [-3, np.int8(1), np.float64(0.1) + 0.2, -1e-20, None]
     assert csv_bytes([row]) == b"-3,1,0.30000000000000004,-1e-20,\r\n"
+
+
+@pytest.mark.parametrize("reader", [load, load_result])
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ("", "has no .?(thermal_generators|format_version)"),
+        ('"thermal_generators": 0, "format_version": 3,', "4,000,000 lists and objects"),
+    ],
+)
+def test_a_large_junk_json_file_is_refused_unparsed(tmp_path, monkeypatch, reader, keys, complaint):
+    path = tmp_path / "junk.json"
+    path.write_text("{" + keys + '"junk": [' + "{}," * 4_000_000 + "0]}", encoding="ascii")
+    monkeypatch.delattr("json.loads")
+    with pytest.raises(InputError, match=complaint):
+        reader(path)

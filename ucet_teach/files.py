@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import json
 import os
 import re
 import tempfile
@@ -11,26 +12,45 @@ import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 
 MAX_BYTES = 64_000_000
+MAX_JSON_PARTS = 4_000_000  # lists and objects; each takes some 25 times its text in memory
+# A result may be saved beside its case, so none of these is the name of a case's table.
+RESULT_TABLES = ("schedule.csv", "schedule-storage.csv", "schedule-shed.csv", "prices.csv")
 
 # Leading apostrophes are looked past, so that text which already has one can be restored too.
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
     """The content of an input file. One that is too large is refused unread."""
     try:
         if not path.is_file():
             raise InputError(f"{path.name}: there is no such file in {path.parent}")
-        if path.stat().st_size > MAX_BYTES:
-            limit = f"{MAX_BYTES // 10**6} MB"
+        if path.stat().st_size > most:
+            limit = f"{most // 10**6} MB"
             raise InputError(f"{path.name}: the file is beyond the limit of {limit}")
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path.name}: cannot be read: {error.strerror}") from None
+
+
+def parse_json(text: str, source: str, needed_key: str, **options: Any) -> Any:
+    """The content of a JSON file that is of no use without `needed_key`.
+
+    Parsing junk is slow and fills the memory, so a long text without that key counts as {}.
+    """
+    if len(text) > 1_000_000 and f'"{needed_key}"' not in text:
+        return {}
+    if text.count("[") + text.count("{") > MAX_JSON_PARTS:
+        raise InputError(f"{source} is beyond the limit of {MAX_JSON_PARTS:,} lists and objects")
+    try:
+        return json.loads(text, **options)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is damaged or is not JSON: {error}") from None
 
 
 def check_targets(folder: str | Path, names: Iterable[str], *, overwrite: bool = False) -> None:

@@ -8,6 +8,16 @@ from .result.pictures import (
     dispatch,
     emissions,
     prices,
+    storage,
 )
 
-__all__ = ["COLORS", "FIGURE_SIZE", "commitment", "convergence", "dispatch", "emissions", "prices"]
+__all__ = [
+    "COLORS",
+    "FIGURE_SIZE",
+    "commitment",
+    "convergence",
+    "dispatch",
+    "emissions",
+    "prices",
+    "storage",
+]

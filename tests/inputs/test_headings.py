@@ -117,7 +117,7 @@ def test_a_unit_that_does_not_fit_is_one_fault_with_no_advice_to_rename(refused,
 
 def test_advice_to_rename_keeps_the_unit_and_is_not_given_for_other_things(read, refused):
     assert "call it ramp_up (MW/min)" in refused(column=["Rmp up (MW/min)", 1, 1])
-    for heading in ("Max up time", "Warm start cost", "Ramp up cost", "Shutdown cost"):
+    for heading in ("Max up time", "Warm start cost", "Ramp up cost", "Op cost", "Shutdown time"):
         assert repr(heading) in read(column=[heading, 1, 1]).warnings[0]
     assert "Reserve price" in read(demand="hour,demand,Reserve price\n1,5,2").warnings[0]
 

@@ -76,7 +76,7 @@ def test_version_1_files_still_open():
 @pytest.mark.parametrize(
     ("damage", "complaint"),
     [
-        (lambda record: record.update(format_version=3), "version 3.*Upgrade"),
+        (lambda record: record.update(format_version=4), "version 4.*Upgrade"),
         (lambda record: record.pop("format_version"), "no format_version"),
         (lambda record: record.pop("units"), "'units' is missing"),
         (lambda record: record.update(units=[]), "does not fit"),

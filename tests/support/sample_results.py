@@ -1,11 +1,14 @@
 """Results made without a solver, for the tests of tables, files and plots."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from ucet_teach.case import Case, Market, Unit
-from ucet_teach.case.validate import validate
+from ucet_teach.case import Case, Market, Store, Unit
+from ucet_teach.case.flows import Flows
+from ucet_teach.case.scale import Scale
+from ucet_teach.case.validate import audit, validate
 from ucet_teach.result import Result, Step
 
 AWKWARD_NAMES = ["=1+1", "<b>", "$x$", "_a", r"$\nonsense{$", "Zürich 電"]
@@ -27,9 +30,9 @@ def plain_unit(name, price, count=1):
 
 
 def audited(case, on, power):
-    audit = validate(case, on, power)
-    assert audit.feasible, audit.faults
-    cost = audit.cost
+    checked = validate(case, on, power)
+    assert checked.feasible, checked.faults
+    cost = checked.cost
     steps = (
         Step("center", 0.1),
         Step("lp", 0.2, bound=0.9 * cost, g=3.5),
@@ -46,11 +49,11 @@ def audited(case, on, power):
         on=np.array(on, dtype=np.int8),
         power=np.array(power, dtype=float),
         cost=cost,
-        quadratic_cost=audit.quadratic_cost,
+        quadratic_cost=checked.quadratic_cost,
         lower_bound=0.99 * cost,
-        emissions=audit.emissions,
-        bought=audit.bought,
-        sold=audit.sold,
+        emissions=checked.emissions,
+        bought=checked.bought,
+        sold=checked.sold,
         steps=steps,
     )
 
@@ -95,3 +98,44 @@ def empty_result():
         seconds=0.1,
         lower_bound=math.inf,
     )
+
+
+def storage_result(extended=True):
+    """A battery fills from the wind in hours 1 and 2 and empties in hour 3, when 15 MW are shed.
+
+    Gas burns 3·50 + 160·20 = $3,350 and pays $70 to stop, and shedding costs $7,500. The
+    extension draws 5 MW in hour 1 and supplies 10 MW in hour 3, for $200 and 4 t.
+    """
+    added = np.array([-5.0, 0, 10, 0]) * extended
+    wind = Unit(name="wind", renewable=1, p_min=0, p_max=90, availability=(90, 20, 0, 60))
+    battery = Store(
+        name="=battery",
+        charge_limit=25,
+        discharge_limit=20,
+        capacity=50,
+        charge_efficiency=0.8,
+        discharge_efficiency=0.5,
+        initial_level=10,
+    )
+    case = Case(
+        name="stored",
+        units=(replace(plain_unit("gas", 20), shutdown_cost=70), wind),
+        demand=np.array([55, 45, 135, 60]) + added,
+        shed_price=(math.inf, 500, 500, 500),
+        storage=[battery],
+    )
+    power = np.array([[10, 50, 100, 0], [70, 20, 0, 60]], dtype=float)
+    on = np.array([[1, 1, 1, 0], [1, 1, 1, 1]], dtype=np.int8)
+    flows = Flows(
+        charge=np.array([[25.0, 25, 0, 0]]),
+        discharge=np.array([[0.0, 0, 20, 0]]),
+        shed=np.array([0.0, 0, 15, 0]),
+        added_supply=added,
+        added_cost=200.0 * extended,
+        added_emissions=4.0 * extended,
+        values={"flow": added[None], "size": np.array(2.5)} if extended else {},
+    )
+    figures = dict(vars(audit(case, on, power, 4, Scale.of(case), flows)))
+    assert not figures.pop("faults")
+    run = dict(status="feasible", method="center-point", solver="cbc", seconds=0.8, pieces=4)
+    return Result(case=case, on=on, power=power, **run, **figures, **vars(flows))

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..case import Case, Market, field_rules
+from ..case import Case, Market, Store, field_rules
 from ..errors import InputError
 from ..frames import without_maths
 from . import headings, hours, layout
 from .case_rows import to_rows
 from .case_tables import Lists, to_case
-from .columns import LABELS, REQUIRED_TABLES
+from .columns import LABELS, NAMED_ROWS, REQUIRED_TABLES
 from .findings import Findings
 from .layout import Expected, Row, Table
 
@@ -29,15 +29,18 @@ TITLES = {
     "market": "Carbon market (t, $/t)",
     "availability": "Availability (MW)",
     "minimum": "Hourly minimum (MW)",
+    "storage": "Storage (MW, MWh)",
 }
 
 
+def all_frames(case: Case) -> dict[str, pd.DataFrame]:
+    tables = to_rows(case).items()
+    return {kind: pd.DataFrame(body, columns=header) for kind, (header, *body) in tables}
+
+
 def to_frames(case: Case) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    tables = to_rows(case)
-    units, demand, market = (
-        pd.DataFrame(tables[kind][1:], columns=tables[kind][0])
-        for kind in ("units", "demand", "market")
-    )
+    tables = all_frames(case)
+    units, demand, market = tables["units"], tables["demand"], tables["market"]
     for kind in field_rules.SERIES:
         if kind in tables:
             units[kind] = pd.Series([getattr(unit, kind) for unit in case.units], dtype=object)
@@ -53,6 +56,8 @@ def from_frames(given: dict[str, Any], name: str) -> Case:
         given["demand"] = {"demand": field_rules.listed("demand", demand, field_rules.MAX_HOURS)}
     if isinstance(market, Market | Mapping | pd.Series):
         given["market"] = [dict(vars(market) if isinstance(market, Market) else market)]
+    if isinstance(stores := given["storage"], list | tuple):
+        given["storage"] = [vars(row) if isinstance(row, Store) else row for row in stores] or None
     lists = _take_lists(given)
 
     def read(expected: Expected) -> Table | None:
@@ -76,7 +81,7 @@ def _frame(data: Any, kind: str) -> pd.DataFrame:
         frame = pd.DataFrame(data)
     except (TypeError, ValueError) as error:
         raise InputError(f"{kind} must be a DataFrame: {error}") from None
-    return frame.dropna(how="all") if kind in ("units", "market") else frame
+    return frame.dropna(how="all") if kind in (*NAMED_ROWS, "market") else frame
 
 
 def _take_lists(given: dict[str, Any]) -> Lists:
@@ -130,7 +135,7 @@ def _index_heading(index: pd.Index, header: list[str], expected: Expected) -> st
     if name and headings.key(name) in map(headings.key, header):
         return None
     known = headings.understood(name, kind).meanings
-    only_counts = kind != "units" and pd.api.types.is_numeric_dtype(index)
+    only_counts = kind not in NAMED_ROWS and pd.api.types.is_numeric_dtype(index)
     if known and known[0].rank == headings.OWN_NAME:
         return name
     if known and not only_counts and not _has_label(header, kind):
@@ -143,7 +148,7 @@ def _index_heading(index: pd.Index, header: list[str], expected: Expected) -> st
         return "timestamp"  # the hour column rules, and this one is named as ignored
     if isinstance(index[0], str) and not _has_label(header, kind):
         is_transposed = len(expected.known(header)) < 2 <= len(expected.known(index))
-        is_label = kind == "units" or (kind != "market" and any(map(str.isdigit, index[0])))
+        is_label = kind in NAMED_ROWS or (kind != "market" and any(map(str.isdigit, index[0])))
         return "" if is_transposed else LABELS[kind] if is_label else None
     return None
 
@@ -168,7 +173,8 @@ def to_html(case: Case) -> str:
             for column in frame.columns.intersection(field_rules.PAIRS):
                 frame[column] = frame[column].map(_shortened)
             table = frame.to_html(index=False, **style)
-        html += f"<p>{TITLES[kind]}</p>{table}"
+        title = "Demand (MW) and shed price ($/MWh)" if kind == "demand" and case.shed_price else ""
+        html += f"<p>{title or TITLES[kind]}</p>{table}"
     return without_maths(f'<div style="overflow-x: auto">{html}</div>')
 
 

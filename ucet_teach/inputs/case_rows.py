@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import astuple, fields
 from typing import Any
 
-from ..case import Case, Market, Unit, field_rules
+from ..case import Case, Market, Store, Unit, field_rules
 from ..case.problem import EXTENSIONS
 from .cells import pairs_text
+from .columns import NAMED_ROWS
 from .layout import escaped
 
 Rows = list[list[Any]]  # beginning with the header
@@ -17,8 +18,10 @@ def to_rows(case: Case) -> dict[str, Rows]:
     """The tables of a case, by kind."""
     used = case.beyond_the_paper()
     columns = [field.name for field in fields(Unit) if field.name not in EXTENSIONS]
-    columns += [column for column in (*field_rules.FLAGS, *field_rules.PAIRS) if column in used]
-    hourly = ["demand", "reserve"] + ["ramping_reserve"] * ("ramping_reserve" in used)
+    columns += [
+        column for column in EXTENSIONS if column in used and column not in field_rules.SERIES
+    ]
+    hourly = ["demand", "reserve", *(column for column in field_rules.HOURLY if column in used)]
     market = [field.name for field in fields(Market)]
     tables = {
         "units": [columns, *([_cell(unit, column) for column in columns] for unit in case.units)],
@@ -29,14 +32,18 @@ def to_rows(case: Case) -> dict[str, Rows]:
         if kind in used:
             limited = (unit for unit in case.units if getattr(unit, kind))
             tables[kind] = _by_hour({unit.name: getattr(unit, kind) for unit in limited})
+    if case.storage:
+        header = [field.name for field in fields(Store)]
+        tables["storage"] = [header, *([*astuple(store)] for store in case.storage)]
     return tables
 
 
 def to_file_rows(case: Case) -> dict[str, Rows]:
     """The tables as a file holds them: 100 for 100.0, and no name that passes for a remark."""
     tables = to_rows(case)
-    for row in tables["units"][1:]:
-        row[0] = escaped(row[0])
+    for kind in NAMED_ROWS.keys() & tables:
+        for row in tables[kind][1:]:
+            row[0] = escaped(row[0])
     return {kind: [[*map(_plain, row)] for row in rows] for kind, rows in tables.items()}
 
 

@@ -6,21 +6,24 @@ cells become values (`records`), and the values become a case, which checks them
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..case import Case, Market, Unit, checks, field_rules
+from ..case import Case, Market, Store, Unit, checks, field_rules
 from ..errors import InputError
 from . import doubts
 from .cells import is_empty
-from .columns import COST_TERMS, EMISSION_TERMS, TABLES
+from .columns import COST_TERMS, EMISSION_TERMS, NAMED_ROWS, STANDS_FOR, TABLES
 from .findings import Findings
 from .hourly_limits import match_units
 from .layout import Expected, Table
 from .matching import match
+from .measures import converted
 from .records import EMPTY, REPORTED, Percent, Record, in_time_order, records
 
 Source = Callable[[Expected], Table | None]  # None for an optional table that is not there
@@ -36,17 +39,17 @@ def to_case(read: Source, name: str, findings: Findings, lists: Lists | None = N
     for field, cells in (lists or {}).items():
         for (_, values), cell in zip(units, cells, strict=False):
             values[field] = () if is_empty(cell) else cell
-    units = doubts.without_totals(units, findings)
-    doubts.check_names(units, findings)
+    units = _named_rows(units, "units", findings)
     doubts.check_renewables(units, findings)
     demand, start = in_time_order(_read(read, Expected("demand"), findings), findings)
     doubts.check_percentages(demand, findings)
     market = _read(read, Expected("market"), findings)
     for kind in field_rules.SERIES:
         _add_hourly_limits(read, kind, units, (demand, start), findings)
+    storage = _named_rows(_read(read, Expected("storage"), findings), "storage", findings)
     doubts.check_labels(findings)
 
-    tables = {"units": units, "demand": demand, "market": market}
+    tables = {"units": units, "demand": demand, "market": market, "storage": storage}
     try:
         case = Case(
             units=[_unit(values) for _, values in units],
@@ -54,6 +57,8 @@ def to_case(read: Source, name: str, findings: Findings, lists: Lists | None = N
             reserve=[_reserve(values, "reserve") for _, values in demand],
             ramping_reserve=[_reserve(values, "ramping_reserve") for _, values in demand],
             market=Market(**_filled(market[0].values, "market")) if market else Market(0, 0),
+            shed_price=[_filled(v, "demand").get("shed_price", math.inf) for _, v in demand],
+            storage=[_store(values) for _, values in storage],
             name=name,
         )
     except checks.BadValues as error:
@@ -91,6 +96,12 @@ def _read(read: Source, expected: Expected, findings: Findings) -> list[Record]:
     totals = [row for row in rows[1:][-1:] if doubts.TOTAL.search(str(row.values.get("hour")))]
     findings.notes += [f"{place}: ignoring the total" for place, _ in totals]
     return rows[:-1] if totals else rows
+
+
+def _named_rows(rows: list[Record], kind: str, findings: Findings) -> list[Record]:
+    rows = doubts.without_totals(rows, NAMED_ROWS[kind], findings)
+    doubts.check_names(rows, NAMED_ROWS[kind], findings)
+    return rows
 
 
 def _add_hourly_limits(
@@ -150,9 +161,29 @@ def _unit(values: dict[str, Any]) -> Unit:
         fields = _filled(values, "units", (*COST_TERMS, *EMISSION_TERMS, *only_cost))
     if "ramp" in fields:
         ramp = fields.pop("ramp")
-        for column in ("ramp_up", "ramp_down"):
+        for column in STANDS_FOR["ramp"]:
             values[column] = fields.setdefault(column, ramp)
     return Unit(**fields)
+
+
+def _store(values: dict[str, Any]) -> Store:
+    if "power" in values:
+        power = values.pop("power")
+        for column in STANDS_FOR["power"]:
+            if values[column] is EMPTY or values[column] is REPORTED:  # or it has no column
+                values[column] = power
+    fields = _filled(values, "storage")
+    for column, value in fields.items():
+        if isinstance(value, Percent):
+            whole = fields["capacity"] if column == "initial_level" else 1
+            fields[column] = _share(value, field_rules.tidied({"": whole})[""])
+    return Store(**fields)
+
+
+def _share(percent: Percent, whole: Any) -> Any:
+    if field_rules.number_fault("capacity", whole):
+        return REPORTED
+    return converted(percent.value, Fraction(repr(whole)) / 100)
 
 
 def _reserve(values: dict[str, Any], column: str) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .measures import MASS, MONEY, POWER, TIME, Quantity
+from .measures import ENERGY, MASS, MONEY, POWER, TIME, Quantity
 
 TEXT = Quantity("text")
 NUMBER = Quantity("a plain number")
@@ -17,6 +17,9 @@ STEP = Quantity("an output in MW, not a rate", POWER, loose_times=(-1, 1))
 PER_START = Quantity("in $ for each start", MONEY)
 TONNES = Quantity("in tonnes for the whole horizon", MASS)
 PRICE = Quantity("in $ per tonne", (1, -1, 0, 0))
+PER_MWH = Quantity("in $ per MWh", (1, 0, -1, -1), loose_times=(0,))
+STORE_MW = Quantity("in MW", POWER)  # never MWh, which beside a store means what it holds
+SHARE = Quantity("a share of 1, or in %", takes_percent=True)
 
 
 class Column(NamedTuple):
@@ -65,7 +68,7 @@ UNITS = {
         f"{COST_LETTERS}, constant, fixed",
     ),
     "cost_linear": Column(
-        Quantity("in $ per MWh", (1, 0, -1, -1), loose_times=(0,)),
+        PER_MWH,
         "linear cost, marginal cost, variable cost, incremental cost",
         f"{COST_LETTERS}, linear, cost, fuel cost, energy cost",
     ),
@@ -101,7 +104,7 @@ UNITS = {
     "ramp_down": Column(
         RAMP, "rd, dr, rdr, ramp down rate, ramp down limit, down ramp, ramp rate down"
     ),
-    "ramp": Column(RAMP, "ramp rate, ramp limit"),  # stands for both of the two above
+    "ramp": Column(RAMP, "ramp rate, ramp limit"),
     "startup_limit": Column(STEP, "startup ramp, startup ramp limit, ramp startup limit", "su"),
     "shutdown_limit": Column(STEP, "shutdown ramp, shutdown ramp limit, ramp shutdown limit", "sd"),
     "initial_hours": Column(
@@ -132,6 +135,11 @@ UNITS = {
     "always_ramps": Column(NUMBER),
     "cost_curve": Column(PAIRS),
     "start_costs": Column(PAIRS),
+    "shutdown_cost": Column(
+        Quantity("in $ for each stop", MONEY),
+        "shutdown costs, stop cost, stopping cost, sd cost, sdc",
+        "sd, shutdown",
+    ),
 }
 CLOCK = {
     "hour": Column(
@@ -155,6 +163,11 @@ DEMAND = CLOCK | {
         "spinning reserve requirement",
     ),
     "ramping_reserve": Column(RESERVE),
+    "shed_price": Column(
+        PER_MWH,
+        "voll, value of lost load, shedding price, load shed price, load shedding price",
+        "shed cost, shedding cost, load shed cost, load shedding cost, unserved energy cost",
+    ),
 }
 MARKET = {
     "allowance": Column(
@@ -169,6 +182,53 @@ MARKET = {
     "buy_limit": Column(TONNES, "buying limit, purchase limit"),
     "sell_limit": Column(TONNES, "selling limit, sale limit"),
 }
+STORAGE = {
+    "name": Column(
+        TEXT,
+        "store name, storage name, unit name, store, storage, storage unit, battery, unit, id, no",
+        is_required=True,
+    ),
+    "bus": Column(TEXT, "bus id, bus name, node"),
+    "charge_limit": Column(
+        STORE_MW,
+        "charging limit, max charge, maximum charge, charge max, charge power, charging power, "
+        "max charge power, max charging power, max charge rate, p charge, p ch max",
+        "charge, charging, charge rate, charge capacity, pumping",
+        is_required=True,
+    ),
+    "discharge_limit": Column(
+        STORE_MW,
+        "discharging limit, max discharge, maximum discharge, discharge max, discharge power, "
+        "discharging power, max discharge power, max discharging power, max discharge rate, "
+        "p discharge, p dis max",
+        "discharge, discharging, discharge rate, discharge capacity, generating",
+        is_required=True,
+    ),
+    "capacity": Column(
+        Quantity("in MWh", ENERGY),
+        "energy capacity, storage capacity, energy, max energy, max level, e max, e nom",
+        "size, volume, soc max, max soc",
+        is_required=True,
+    ),
+    "power": Column(
+        STORE_MW, "rated power, power rating, power capacity, max power, p max, p nom", "capacity"
+    ),
+    "charge_efficiency": Column(
+        SHARE, "charging efficiency, charge eff, efficiency charge, efficiency store, eta c, η c"
+    ),
+    "discharge_efficiency": Column(
+        SHARE,
+        "discharging efficiency, discharge eff, efficiency discharge, efficiency dispatch, "
+        "eta d, η d",
+    ),
+    "initial_level": Column(
+        Quantity("in MWh, or in % of capacity", ENERGY, takes_percent=True),
+        "initial energy, start level, starting level, e0, e init",
+        "initial soc, soc0, soc init, initial state of charge, initial charge, initial",
+    ),
+}
+# A column that gives two fields at once, unless they have columns of their own.
+STANDS_FOR = {"ramp": ("ramp_up", "ramp_down"), "power": ("charge_limit", "discharge_limit")}
 
 # `availability` and `minimum` also have a column for each unit that they limit.
 TABLES = {
@@ -177,8 +237,17 @@ TABLES = {
     "market": MARKET,
     "availability": CLOCK,
     "minimum": CLOCK,
+    "storage": STORAGE,
 }
 REQUIRED_TABLES = ("units", "demand")
-LABELS = {"units": "name", "demand": "hour", "availability": "hour", "minimum": "hour"}
+NAMED_ROWS = {"units": "unit", "storage": "store"}  # the tables whose rows have names, and of what
+LABELS = dict.fromkeys(NAMED_ROWS, "name")
+LABELS |= dict.fromkeys(("demand", "availability", "minimum"), "hour")
+TAKE_PERCENT = {
+    name
+    for table in TABLES.values()
+    for name, column in table.items()
+    if column.quantity.takes_percent
+}
 COST_TERMS = ("cost_fixed", "cost_linear", "cost_quadratic")
 EMISSION_TERMS = ("emission_fixed", "emission_linear", "emission_quadratic")

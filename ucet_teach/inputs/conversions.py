@@ -6,12 +6,12 @@ import os
 from pathlib import Path
 
 from ..case import Case
-from .case_frames import from_frames, to_frames, to_html
+from .case_frames import all_frames, from_frames, to_frames, to_html
 from .findings import announced
 from .folders import write_folder
 from .workbooks import write_workbook
 
-__all__ = ["announced", "export", "from_frames", "to_frames", "to_html"]
+__all__ = ["all_frames", "announced", "export", "from_frames", "to_frames", "to_html"]
 
 
 def export(case: Case, target: str | os.PathLike[str], *, overwrite: bool) -> None:

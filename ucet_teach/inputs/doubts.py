@@ -9,6 +9,7 @@ from typing import Any
 
 from ..case import Case
 from ..case.checks import thermal_fields
+from ..case.field_rules import EFFICIENCIES
 from .columns import COST_TERMS, EMISSION_TERMS
 from .findings import Findings
 from .headings import key, understood
@@ -18,8 +19,8 @@ from .records import EMPTY, Percent, Record
 TOTAL = re.compile(r"\b(sub)?totals?\b|^(sum|summe|gesamt|all|σ|∑|合计|总计)\W*$", re.IGNORECASE)
 
 
-def without_totals(rows: list[Record], findings: Findings) -> list[Record]:
-    """The units, less any row that is called a total and whose numbers are sums of the others'."""
+def without_totals(rows: list[Record], noun: str, findings: Findings) -> list[Record]:
+    """The units or stores, less any row that is called a total and adds up the others."""
     is_total = [bool(TOTAL.search(str(values.get("name")))) for _, values in rows]
     units = [row for row, flagged in zip(rows, is_total, strict=True) if not flagged]
     kept: list[Record] = []
@@ -32,7 +33,7 @@ def without_totals(rows: list[Record], findings: Findings) -> list[Record]:
             continue
         is_last_sum = row is rows[-1] and len(kept) > 2 and _adds_up(row, kept)
         if flagged or is_last_sum:
-            findings.notes.append(f"{row.place}: {name!r} is read as a unit, not as a sum")
+            findings.notes.append(f"{row.place}: {name!r} is read as a {noun}, not as a sum")
         kept.append(row)
         block.append(row)
     return kept
@@ -50,7 +51,8 @@ def _adds_up(total: Record, rows: list[Record]) -> bool:
         return any(math.isclose(value, whole, rel_tol=1e-4) for whole in (sum(parts), weighted))
 
     filled = [c for c in ("p_min", "cost_linear") if total.values.get(c, EMPTY) is not EMPTY]
-    return bool(rows) and "p_max" in total.values and all(map(is_sum, ["p_max", *filled]))
+    size = "p_max" if "p_max" in total.values else "capacity"
+    return bool(rows) and all(map(is_sum, [size, *filled]))
 
 
 def check_renewables(rows: list[Record], findings: Findings) -> None:
@@ -64,14 +66,14 @@ def check_renewables(rows: list[Record], findings: Findings) -> None:
             )
 
 
-def check_names(rows: list[Record], findings: Findings) -> None:
-    """Warn of units that may be meant as commented out. `#1` is a name, unless others are `2`."""
+def check_names(rows: list[Record], noun: str, findings: Findings) -> None:
+    """Warn of rows that may be meant as commented out. `#1` is a name, unless others are `2`."""
     names = [str(values.get("name")) for _, values in rows]
     are_numbered = any(name.isdecimal() for name in names)
     for (place, _), name in zip(rows, names, strict=True):
         if re.match(r"#|//|%|!|;|--", name) and (are_numbered or not re.match(r"#\d", name)):
             advice = "to leave it out, delete its row"
-            findings.notes.append(f"{place}: {name!r} is read as a unit; {advice}")
+            findings.notes.append(f"{place}: {name!r} is read as a {noun}; {advice}")
 
 
 def check_initial_states(heading: str, rows: list[Record], findings: Findings) -> None:
@@ -127,6 +129,16 @@ def about_case(case: Case) -> Iterator[str]:
             yield f"the availability of {unit.name!r} reaches {most:g} MW, and is cut to its p_max"
         elif most is not None and 0 < most <= 1 and unit.p_max >= 10:
             yield f"the availability of {unit.name!r} is at most 1, and is read as MW, not a share"
+    if 0 in case.shed_price:
+        hour = case.shed_price.index(0) + 1
+        yield f"shed_price is 0 in hour {hour}, so shedding is free; an empty cell forbids it"
+    for store in case.storage:
+        for column in EFFICIENCIES:
+            if (share := getattr(store, column)) <= 0.01:
+                yield f"the {column} of {store.name!r} is read as only {100 * share:g} %"
+        if 0 < store.initial_level <= 1 and store.capacity >= 10:
+            reading = f"{store.initial_level:g} MWh; for half full, write 50%"
+            yield f"the initial_level of {store.name!r} is read as {reading}"
 
 
 def _any_set(units: list[Any], fields: tuple[str, ...]) -> bool:

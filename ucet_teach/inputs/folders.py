@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..case import Case
 from ..errors import InputError
-from ..files import MAX_BYTES, csv_bytes, read_bytes, unguard, write_files
+from ..files import MAX_BYTES, RESULT_TABLES, csv_bytes, read_bytes, unguard, write_files
 from . import layout, spreadsheet
 from .case_rows import to_file_rows
 from .case_tables import to_case
@@ -18,7 +18,6 @@ from .findings import Findings
 from .layout import Expected, Row, Table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-RESULT_FILES = ("schedule.csv", "prices.csv")  # a result may be saved beside its case
 
 
 def read_folder(folder: Path) -> Case:
@@ -31,7 +30,7 @@ def read_folder(folder: Path) -> Case:
         for kind in TABLES.keys() - files.keys()
         if name.lower().startswith(f"{kind}.") and name.lower().endswith(TABLE_SUFFIXES)
     }
-    read_or_ours = {*files.values(), *(RESULT_FILES if "result.json" in names else ())}
+    read_or_ours = {*files.values(), *(RESULT_TABLES if "result.json" in names else ())}
     for name in names:
         if name not in read_or_ours and (
             name.lower().endswith(".csv") or name in misnamed.values()

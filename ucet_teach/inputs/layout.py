@@ -12,7 +12,7 @@ from ..case import field_rules
 from ..errors import InputError
 from . import headings, measures
 from .cells import is_empty, is_number
-from .columns import LABELS, TABLES
+from .columns import LABELS, NAMED_ROWS, TABLES
 from .findings import Findings
 
 MAX_TITLE_ROWS = 50
@@ -20,6 +20,7 @@ MAX_COLUMNS = 1_000
 MAX_ROWS = dict.fromkeys(TABLES, field_rules.MAX_HOURS) | {
     "units": field_rules.MAX_UNITS,
     "market": 1,
+    "storage": field_rules.MAX_STORES,
 }
 MAX_CELLS = 20_000_000
 
@@ -115,7 +116,7 @@ def arrange(
 
     first, body = top[start], _within_limits(chain(top[start + 1 :], rows), source)
     if is_file:
-        has_names = not runs_down and _is_labelled([first], kind) and kind == "units"
+        has_names = not runs_down and _is_labelled([first], kind) and kind in NAMED_ROWS
         body = [row for row in body if not _is_remark(row, has_names, source, findings)]
     if runs_down:
         first, *body = _transposed([first, *body])
@@ -128,7 +129,7 @@ def arrange(
             findings.notes.append(f"{source}, {row.place}: ignoring it, as it holds only text")
             body.remove(row)
 
-    if not body:
+    if not body and kind != "storage":  # a case may well have no stores
         raise InputError(f"{source}: there are no rows below the header")
     if len(header) > (most := MAX_COLUMNS + len(expected.names)):
         raise InputError(f"{source}: too many columns; the limit is {most:,}")
@@ -139,7 +140,7 @@ def arrange(
 
 
 def escaped(name: str) -> str:
-    """A unit's name for a file, with an apostrophe if its row would pass for a remark."""
+    """A row's name for a file, with an apostrophe if its row would pass for a remark."""
     return "'" + name if _ESCAPED.match(name) else name
 
 

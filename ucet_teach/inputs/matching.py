@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ..case import field_rules
 from ..case.problem import EXTENSIONS
 from . import headings
-from .columns import COST_TERMS, EMISSION_TERMS, LABELS, TABLES
+from .columns import COST_TERMS, EMISSION_TERMS, LABELS, STANDS_FOR, TABLES
 from .findings import Findings
-from .headings import ALIAS, BY_UNIT, Heading, key, words
+from .headings import ALIAS, BY_UNIT, OWN_NAME, Heading, key, words
 from .layout import Table
 from .measures import MASS, MONEY, UNSTATED, Measure
 
@@ -22,7 +22,11 @@ _CURVE_WORDS = {  # what a heading may hold if it is meant as a term of the curv
     EMISSION_TERMS: re.compile(r"emis|co2"),
 }
 _RENEWABLES = re.compile(r"wind|solar|pv|renewable|hydro|^res$")
-_UNLISTED = (*EXTENSIONS, "ramp", "date", "ramping_reserve")  # their absence is nothing to mention
+_EFFICIENCY = re.compile(r"eff|roundtrip|^(rte|eta|η)")
+# The absence of these is nothing to mention.
+_UNLISTED = (*EXTENSIONS, *STANDS_FOR, "date", "ramping_reserve", "shed_price", "bus")
+# Some aliases of these lie too near other headings to spot a slip by: `op cost` and `stop cost`.
+_SLIPS_BY_OWN_NAME = ("shutdown_cost", "shed_price")
 
 
 class Match(NamedTuple):
@@ -36,8 +40,8 @@ def match(table: Table, kind: str, findings: Findings) -> dict[str, Match]:
     found = _claims(parsed, kind, table.source, findings)
     taken = {position for position, _ in found.values()}
     absent = [column for column in TABLES[kind] if column not in found]
-    if "ramp" in found:
-        absent = [column for column in absent if column not in ("ramp_up", "ramp_down")]
+    for both in STANDS_FOR.keys() & found:
+        absent = [column for column in absent if column not in STANDS_FOR[both]]
 
     unread, explained = [], set()
     for position, heading in enumerate(parsed):
@@ -93,8 +97,9 @@ def _claims(parsed: list[Heading], kind: str, source: str, findings: Findings) -
         found[label] = found.pop("date")
     if label and label not in found and parsed and not key(parsed[0].text):
         found[label] = Match(0)  # the empty corner of a printed table, or of one that pandas wrote
-    if "ramp_up" in found and "ramp_down" in found:
-        found.pop("ramp", None)
+    for both, columns in STANDS_FOR.items():
+        if all(column in found for column in columns):
+            found.pop(both, None)
     return found
 
 
@@ -122,6 +127,10 @@ def _objection(heading: Heading, kind: str, absent: list[str]) -> tuple[str, lis
         unit = f" ({heading.note})" if heading.note else ""
         advice = f"if it is {column}, call it {column}{unit}; if not, give it a heading less alike"
         return f"unknown heading; {advice}", [column]
+    lacking = [column for column in field_rules.EFFICIENCIES if column in absent]
+    if lacking and _EFFICIENCY.search(key(heading.stem)):
+        advice = "give charge_efficiency and discharge_efficiency, whose product is the round trip"
+        return f"it is not clear which efficiency this is; {advice}", lacking
     for curve, telling_words in _CURVE_WORDS.items():
         terms = [term for term in curve if term in absent]
         if 0 < len(terms) < len(curve) and _may_be_a_term(heading, terms, telling_words):
@@ -155,7 +164,8 @@ def _misspelt(heading: Heading, kind: str, absent: list[str]) -> str | None:
     nearest = []
     for spelling, (meaning, *_) in headings.spellings(kind).items():
         is_close = abs(len(spelling) - len(stem)) <= 2 or spelling == bare
-        if meaning.rank <= ALIAS and len(spelling) > 3 and is_close:
+        last_rank = OWN_NAME if meaning.column in _SLIPS_BY_OWN_NAME else ALIAS
+        if meaning.rank <= last_rank and len(spelling) > 3 and is_close:
             blocks = SequenceMatcher(None, stem, spelling).get_matching_blocks()
             slips = len(stem) + len(spelling) - 2 * sum(block.size for block in blocks)
             if bare == key(meaning.column) or slips <= (2 if len(spelling) > 5 else 1):
@@ -164,7 +174,7 @@ def _misspelt(heading: Heading, kind: str, absent: list[str]) -> str | None:
         return None
     column = min(nearest)[2]
     fits = TABLES[kind][column].quantity.accepts(heading.measure or UNSTATED)
-    return column if fits and column in absent and column not in ("date", "ramp") else None
+    return column if fits and column in absent and column not in ("date", *STANDS_FOR) else None
 
 
 def _described(heading: Heading, position: int, kind: str) -> str:
@@ -172,7 +182,8 @@ def _described(heading: Heading, position: int, kind: str) -> str:
     if not heading.text:
         return f"number {position + 1} (it has values but no heading)"
     stem, hint = key(heading.stem), ""
-    homes = [other for other in TABLES if other != kind and stem in map(key, TABLES[other])]
+    others = [other for other in TABLES if other not in (kind, "storage")]  # a unit has a bus too
+    homes = [other for other in others if stem in map(key, TABLES[other])]
     if kind != "units" and _RENEWABLES.search(stem):
         hint = (
             "wind and sun belong in units.csv, as a row with renewable = 1, "

@@ -76,6 +76,7 @@ def parse(text: str) -> Measure | None:
     if _PERCENT.fullmatch(text):
         return Measure(is_percent=True)
     text = re.sub(r"\bper\b", "/", text).replace("**", "^")
+    text = re.sub(r"/ ?(stop|shut[- ]?down)$", "", text)  # like a start, it has no dimension
     text = re.sub(r"[(){}]", "", re.sub(r"[ .·⋅*×]+|-(?!\d)", " ", text))
 
     exponents, size, is_hourly, symbols = [0, 0, 0, 0], Fraction(1), True, []

@@ -6,15 +6,15 @@ bend a hair the wrong way. Such noise is removed here, and anything larger is re
 
 from __future__ import annotations
 
-import json
 import math
+import reprlib
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from ..case import LONG_AGO, Case, Unit, checks
 from ..errors import InputError
-from ..files import read_bytes
+from ..files import parse_json, read_bytes
 from .findings import Findings
 from .spreadsheet import decode
 
@@ -47,7 +47,7 @@ class _Object:
 
     def __init__(self, content: Any, place: str) -> None:
         if not isinstance(content, dict):
-            raise InputError(f"{place}: expected an object in braces, found {content!r:.40}")
+            raise InputError(f"{place}: expected an object in braces, found {_shown(content)}")
         self.content, self.place = content, place
 
     def __contains__(self, key: str) -> bool:
@@ -63,7 +63,7 @@ class _Object:
 
     def entries(self, key: str) -> list[Any]:
         if not isinstance(values := self.get(key), list):
-            raise InputError(f"{self.place}, {key}: expected a list, found {values!r:.40}")
+            raise InputError(f"{self.place}, {key}: expected a list, found {_shown(values)}")
         return values
 
     def hourly(self, key: str, hours: float) -> list[float]:
@@ -87,9 +87,11 @@ class _Object:
 def read_pglib(path: Path) -> Case:
     """The case in a pglib-uc file: its thermal units, and then its renewables."""
     notes: list[str] = []
-    top = _Object(_parse(path, notes), path.name)
+    text = decode(read_bytes(path), path.name, notes)
+    content = parse_json(text, path.name, THERMAL, object_pairs_hook=_without_repeats)
+    top = _Object(content, path.name)
     if THERMAL not in top:
-        hint = "; open a saved result with load_result" if "format_version" in top else ""
+        hint = "; open a saved result with load_result" if '"format_version"' in text else ""
         raise InputError(f"{path.name}: this is no pglib-uc case, as it has no {THERMAL!r}{hint}")
     hours = top.number("time_periods") if "time_periods" in top else len(top.entries("demand"))
     demand = top.hourly("demand", hours)
@@ -117,23 +119,21 @@ def read_pglib(path: Path) -> Case:
         raise InputError(f"{path.name}: {error}") from None
 
 
-def _parse(path: Path, notes: list[str]) -> Any:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(content := dict(pairs)) < len(pairs):
-            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
-            raise ValueError(f"the key {key!r:.40} appears twice in one object")
-        return content
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(content := dict(pairs)) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {key!r:.40} appears twice in one object")
+    return content
 
-    text = decode(read_bytes(path), path.name, notes)
-    try:
-        return json.loads(text, object_pairs_hook=without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path.name} is damaged or is not JSON: {error}") from None
+
+def _shown(value: Any) -> str:
+    """The start of a value. A plain `repr` would first spell out all of a huge list."""
+    return reprlib.repr(value)[:40]
 
 
 def _number(value: Any, place: str) -> float:
     if not isinstance(value, int | float) or not abs(value) < 1e300:
-        raise InputError(f"{place}: {value!r:.40} is not a finite number")
+        raise InputError(f"{place}: {_shown(value)} is not a finite number")
     return float(value)
 
 

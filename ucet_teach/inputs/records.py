@@ -10,6 +10,7 @@ from ..case import field_rules
 from ..case.field_rules import Unreadable
 from . import hours
 from .cells import is_empty, is_number, read_flag, read_pairs
+from .columns import TAKE_PERCENT
 from .findings import Findings
 from .layout import Table, unescaped
 from .matching import Match
@@ -31,14 +32,14 @@ class Record(NamedTuple):
 
 
 class Percent(NamedTuple):
-    """A reserve as a share of its hour's demand."""
+    """A figure in %: of the hour's demand for a reserve, and of the capacity for a level."""
 
     value: float
 
 
 def records(table: Table, found: Mapping[Any, Match], findings: Findings) -> list[Record]:
     """One record for each row. A cell that gives no value becomes an `Unreadable`."""
-    verbatim = ("name", "hour", "date", *field_rules.PAIRS)
+    verbatim = (*field_rules.TEXTS, "hour", "date", *field_rules.PAIRS)
     numeric = (table.column(m.position) for column, m in found.items() if column not in verbatim)
     texts = (cell.removesuffix("%") for cells in numeric for cell in cells if isinstance(cell, str))
     numbers = NumberReader(texts, table.delimiter)
@@ -60,11 +61,13 @@ def records(table: Table, found: Mapping[Any, Match], findings: Findings) -> lis
 
 def _value(cell: Any, column: Any, measure: Measure, numbers: NumberReader, is_file: bool) -> Any:
     # In a DataFrame, NaN for a number is more often a failed sum or join than a choice.
-    is_text = column in (*field_rules.FLAGS, *field_rules.PAIRS)
-    if is_empty(cell) and (is_text or not isinstance(cell, float)):
+    is_often_blank = column in (*field_rules.FLAGS, *field_rules.PAIRS, "bus", "shed_price")
+    if is_empty(cell) and (is_often_blank or not isinstance(cell, float)):
         return EMPTY
     if column == "name":
         return unescaped(str(cell)) if is_file else cell
+    if column == "bus":  # pandas turns a column of whole numbers with a gap into floats
+        return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
     if column == "date" or (column == "hour" and measure.size == 1):
         return cell
     try:
@@ -85,7 +88,7 @@ def _number(cell: Any, column: Any, measure: Measure, numbers: NumberReader) -> 
         if column in field_rules.FLAGS and (flag := read_flag(cell)) is not None:
             return flag
         if cell.endswith("%"):
-            if column not in field_rules.RESERVES or not (is_percent or measure == UNSTATED):
+            if column not in TAKE_PERCENT or not (is_percent or measure == UNSTATED):
                 raise ValueError(f"{cell!r:.40} is not a number; this column takes no percentage")
             is_percent = True
         cell = numbers.read(cell.removesuffix("%"))

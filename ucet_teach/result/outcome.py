@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, astuple, dataclass, field, fields
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..case import Array, Case
+from ..case.flows import Flows
 from ..case.options import Pieces
+from ..case.problem import ONLY_BUS
 from ..errors import InputError
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 FIGURES = ("cost", "quadratic_cost", "lower_bound", "emissions", "bought", "sold", "seconds")
+NOISE = 1e-9  # fewer MW than this share of the peak demand are a solver's rounding
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,11 @@ class Result:
             return 0.0 if self.lower_bound == 0 else None
         return (self.cost - self.lower_bound) / abs(self.cost)
 
+    @property
+    def level(self) -> Array | None:
+        """Stores × hours: the MWh in each store at the end of each hour."""
+        return None if self.on is None else flows_of(self).levels(self.case)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `ucet-teach solve --json` prints."""
         units = []
@@ -110,6 +118,7 @@ class Result:
             "prices": self.prices and json_ready(self.prices._asdict()),
             "steps": [json_ready(asdict(step)) for step in self.steps],
             "units": units,
+            **_flow_keys(self),
         }
 
     def summary(self) -> str:
@@ -121,6 +130,13 @@ class Result:
         from ..frames import Frame
 
         return Frame(schedule_columns(self))
+
+    def storage_frame(self) -> pd.DataFrame:
+        """One row per store and hour: `store`, `hour` (from 1), `charge` and `discharge` (MW),
+        and `level` (MWh at the hour's end)."""
+        from ..frames import Frame
+
+        return Frame(storage_columns(self))
 
     def prices_frame(self) -> pd.DataFrame:
         """One row per hour: `hour` (from 1), `energy` per MWh, and `carbon` per tonne."""
@@ -138,7 +154,7 @@ class Result:
         return frame.astype(numbers).rename_axis("step")
 
     def save(self, folder: str | Path, overwrite: bool = False) -> None:
-        """Write result.json and, if there is a schedule, schedule.csv, prices.csv and plots."""
+        """Write result.json and, if there is a schedule, its CSV tables and plots."""
         from .saving import save_result
 
         save_result(self, folder, overwrite=overwrite)
@@ -190,6 +206,8 @@ class Result:
                 f"{self.emissions:,.1f} t (allowance {case.market.allowance:,.1f} t,"
                 f" bought {self.bought:,.1f} t, sold {self.sold:,.1f} t)"
             )
+        if self.on is not None:
+            facts |= _flow_facts(case, flows_of(self))
         how = f"{self.method} on {self.solver}, {counted(len(self.steps), 'step')}"
         return facts | {"Time": f"{self.seconds:.1f} s ({how})"}
 
@@ -202,6 +220,61 @@ def schedule_of(result: Result) -> tuple[NDArray[np.int8], Array]:
     return result.on, result.power
 
 
+def flows_of(result: Result) -> Flows:
+    """The rest of the schedule, with zeros for what the result leaves out, or an InputError."""
+    schedule_of(result)
+    given = {part.name: getattr(result, part.name) for part in fields(Flows)}
+    known = {name: value for name, value in given.items() if value is not None}
+    return replace(Flows.none(result.case), **known)
+
+
+def _is_extended(flows: Flows) -> bool:
+    return bool(flows.added_supply.any() or flows.added_cost or flows.added_emissions)
+
+
+def _flow_keys(result: Result) -> dict[str, Any]:
+    """The part of the JSON object on stores, shedding and an extension."""
+    keys: dict[str, Any] = {"storage": [], "shed": {}, "added": None, "values": {}}
+    if result.on is None:
+        return keys
+    case, flows = result.case, flows_of(result)
+    hourly = zip(case.storage, flows.charge, flows.discharge, flows.levels(case), strict=True)
+    keys["storage"] = [
+        {"name": store.name, "charge": charge, "discharge": discharge, "level": level}
+        for store, charge, discharge, level in hourly
+    ]
+    if case.shed_price:
+        keys["shed"] = {ONLY_BUS: flows.shed}
+    if _is_extended(flows):
+        keys["added"] = {
+            "supply": flows.added_supply,
+            "cost": flows.added_cost,
+            "emissions": flows.added_emissions,
+        }
+    keys["values"] = dict(flows.values)
+    return json_ready(keys)
+
+
+def _flow_facts(case: Case, flows: Flows) -> dict[str, str]:
+    """The summary's lines on stores, shedding and an extension."""
+    facts = {}
+    if case.storage:
+        facts["Storage"] = (
+            f"{flows.charge.sum():z,.1f} MWh charged, {flows.discharge.sum():z,.1f} MWh discharged"
+            f" ({counted(len(case.storage), 'store')})"
+        )
+    if case.shed_price:
+        facts["Load shed"] = "none"
+        if hours := int((flows.shed > NOISE * max(case.demand)).sum()):
+            facts["Load shed"] = f"{flows.shed.sum():,.3f} MWh in {counted(hours, 'hour')}"
+    if _is_extended(flows):
+        facts["Extension"] = (
+            f"added {flows.added_supply.sum():z,.1f} MWh, ${flows.added_cost:z,.2f} and"
+            f" {flows.added_emissions:z,.1f} t (taken as given, not checked)"
+        )
+    return facts
+
+
 def schedule_columns(result: Result) -> dict[str, list[Any]]:
     """The schedule as the columns of a table with one row per physical unit and hour."""
     (on, power), case = schedule_of(result), result.case
@@ -211,6 +284,24 @@ def schedule_columns(result: Result) -> dict[str, list[Any]]:
         "on": on.ravel().tolist(),
         "power": power.ravel().tolist(),
     }
+
+
+def storage_columns(result: Result) -> dict[str, list[Any]]:
+    """The stores' schedule as the columns of a table with one row per store and hour."""
+    flows, case = flows_of(result), result.case
+    return {
+        "store": [store.name for store in case.storage for _ in range(case.hours)],
+        "hour": list(range(1, case.hours + 1)) * len(case.storage),
+        "charge": flows.charge.ravel().tolist(),
+        "discharge": flows.discharge.ravel().tolist(),
+        "level": flows.levels(case).ravel().tolist(),
+    }
+
+
+def shed_columns(result: Result) -> dict[str, list[Any]]:
+    """The load shed as the columns of a table with one row per bus and hour."""
+    shed = flows_of(result).shed.tolist()
+    return {"bus": [ONLY_BUS] * len(shed), "hour": list(range(1, len(shed) + 1)), "shed": shed}
 
 
 def price_columns(result: Result) -> dict[str, list[Any]]:
@@ -227,10 +318,10 @@ def json_ready(value: Any) -> Any:
     """A copy made of plain Python values. JSON has no NaN or infinity, so these become None."""
     if isinstance(value, dict):
         return {key: json_ready(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
         return [json_ready(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

@@ -10,25 +10,33 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from numpy.typing import NDArray
 
 from ..case import Array, Case
 from ..errors import InputError
-from .outcome import Result, counted, price_columns, schedule_of
+from .outcome import Result, counted, flows_of, price_columns, schedule_of
 
 # Okabe and Ito's palette for colour-blind readers, with grey in place of black.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
 FIGURE_SIZE = (8.5, 4.0)
 _OFFLINE = "#EEEEEE"
 _MOST_NAMED_ROWS = 30
+# The units may take every colour of the palette, so the other layers have their own looks.
+_DISCHARGE: dict[str, Any] = {"color": "#332288", "linewidth": 0}
+_CHARGE: dict[str, Any] = {"color": "#ADA7CF", "linewidth": 0}
+_ADDED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#444444", "hatch": "...."}
+_SHED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#CC0000", "hatch": "xxxx"}
+_CURTAILED: dict[str, Any] = {"facecolor": "none", "edgecolor": COLORS[7], "hatch": "////"}
 
 
 def dispatch(result: Result, ax: Axes | None = None) -> Axes:
     """Stack the output of each hour under the demand, with the cheapest fuel at the bottom.
 
     A layer is a unit if there are few, else a row of the case, else a band of fuel cost.
+    Discharge, an extension's supply and load shed lie above the units, and charging below zero.
     """
     (_, power), case = schedule_of(result), result.case
     ax = _axes(result, ax, "Dispatch", "Hour", "Output (MW)")
@@ -42,19 +50,55 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
         area = ax.stairs(top, edges, baseline=floor, fill=True, color=COLORS[index], linewidth=0)
         entries.append((area, label))
         floor = top
+    # Each of these is stacked above the units where it supplies, and below zero where it draws.
+    flows, ceiling, drawn = flows_of(result), np.zeros(case.hours), []
+    for label, mw, style in (
+        ("Discharge", flows.discharge.sum(axis=0), _DISCHARGE),
+        ("Charge", -flows.charge.sum(axis=0), _CHARGE),
+        ("Extension", flows.added_supply, _ADDED),
+        ("Load shed", flows.shed, _SHED),
+        ("Curtailed", _curtailed(case, power), _CURTAILED),
+    ):
+        above, below = floor + mw.clip(min=0), ceiling + mw.clip(max=0)
+        if mw.max() > 1e-6 * max(case.demand):
+            entries.append((ax.stairs(above, edges, baseline=floor, fill=True, **style), label))
+        if mw.min() < -1e-6 * max(case.demand):
+            area = ax.stairs(below, edges, baseline=ceiling, fill=True, **style)
+            drawn.append((area, label))
+        floor, ceiling = above, below
     demand = ax.stairs(case.demand, edges, baseline=None, color="black", linewidth=1.5)
-    curtailed = _curtailed(case, power)
-    if curtailed.max() > 1e-6 * max(case.demand):
-        style: dict[str, Any] = {
-            "fill": True,
-            "facecolor": "none",
-            "edgecolor": COLORS[7],
-            "hatch": "////",
-        }
-        entries.append((ax.stairs(floor + curtailed, edges, baseline=floor, **style), "Curtailed"))
-    _legend(ax, [(demand, "Demand"), *reversed(entries)])
+    if drawn:
+        ax.axhline(0, color="black", linewidth=0.8)
+    named = [label for _, label in entries[len(layers) :]]
+    drawn = [(area, label) for area, label in drawn if label not in named]
+    _legend(ax, [(demand, "Demand"), *reversed(entries), *drawn])
     _hour_axis(ax, 0.5, case.hours + 0.5)
-    ax.set_ylim(0, 1.05 * max(case.demand + curtailed) or 1)
+    ax.set_ylim(1.05 * ceiling.min(), 1.05 * floor.max() or 1)
+    return ax
+
+
+def storage(result: Result, ax: Axes | None = None) -> Axes:
+    """Trace the level of each store, under a dotted line at its capacity.
+
+    If there are more stores than colours, their total is shown.
+    """
+    levels, stores = flows_of(result).levels(result.case), result.case.storage
+    if not stores:
+        raise InputError(f"the case {result.case.name} has no storage")
+    ax = _axes(result, ax, "Storage", "Hours elapsed", "Level (MWh)")
+    levels = np.column_stack([[store.initial_level for store in stores], levels])
+    names, capacities = [_short(s.name) for s in stores], [s.capacity for s in stores]
+    if len(stores) > len(COLORS):
+        names, capacities = [f"All {len(stores):,} stores"], [sum(capacities)]
+        levels = levels.sum(axis=0, keepdims=True)
+    entries: list[tuple[Artist, str]] = []
+    for name, level, capacity, color in zip(names, levels, capacities, COLORS, strict=False):
+        [line] = ax.plot(level, color=color, linewidth=2, clip_on=False)
+        ax.axhline(capacity, color=color, linestyle=":")
+        entries.append((line, name))
+    _legend(ax, [*entries, (Line2D([], [], color="black", linestyle=":"), "Capacity")])
+    _hour_axis(ax, 0, result.case.hours)
+    ax.set_ylim(0, 1.08 * max(capacities) or 1)
     return ax
 
 
@@ -110,7 +154,12 @@ def emissions(result: Result, ax: Axes | None = None) -> Axes:
         (curve, f"Emitted: {total[-1]:,.1f} t"),
         (level, f"Allowance: {allowance:,.1f} t"),
     ]
-    top = max(total.max(), allowance)
+    top, bottom = max(total.max(), allowance), min(total.min(), 0)
+    if result.added_emissions:  # they belong to no hour in particular
+        whole = total[-1] + result.added_emissions
+        [mark] = ax.plot(case.hours, whole, "o", color=COLORS[0], clip_on=False)
+        entries.insert(1, (mark, f"With the extension: {whole:,.1f} t"))
+        top, bottom = max(top, whole), min(bottom, whole)
     if cap <= 2 * top:
         ceiling = ax.axhline(cap, color=COLORS[5], linestyle=":", linewidth=2)
         entries.append((ceiling, f"Cap: {cap:,.1f} t"))
@@ -120,7 +169,7 @@ def emissions(result: Result, ax: Axes | None = None) -> Axes:
         entries.append((Patch(visible=False), note))
     _legend(ax, entries)
     _hour_axis(ax, 0, case.hours)
-    ax.set_ylim(min(total.min(), 0), 1.08 * top or 1)
+    ax.set_ylim(bottom, 1.08 * top or 1)
     return ax
 
 

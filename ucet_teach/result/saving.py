@@ -5,19 +5,22 @@ from __future__ import annotations
 import io
 import json
 import math
+import reprlib
 import warnings
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 
-from ..case import Case, Market, Unit
+from ..case import Array, Case, Market, Store, Unit
+from ..case.flows import Flows
 from ..case.options import check_pieces
+from ..case.problem import ONLY_BUS
 from ..case.scale import Scale
 from ..case.validate import audit as replay
 from ..errors import InputError
-from ..files import check_targets, csv_bytes, write_files
+from ..files import RESULT_TABLES, check_targets, csv_bytes, parse_json, read_bytes, write_files
 from .outcome import (
     FIGURES,
     Prices,
@@ -27,10 +30,13 @@ from .outcome import (
     json_ready,
     price_columns,
     schedule_columns,
+    shed_columns,
+    storage_columns,
 )
 
-FORMAT_VERSION = 2
-FILES = ("result.json", "schedule.csv", "dispatch.png", "prices.csv", "prices.png")
+FORMAT_VERSION = 3
+FILES = ("result.json", *RESULT_TABLES, "dispatch.png", "storage-levels.png", "prices.png")
+MAX_RESULT_BYTES = 1_000_000_000  # about three times the result of the largest case allowed
 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
@@ -44,12 +50,15 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
     lines = [f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items()]
     contents = {"result.json": ("{\n" + ",\n".join(lines) + "\n}\n").encode("ascii")}
     if result.on is not None:
-        columns = schedule_columns(result)
-        contents["schedule.csv"] = csv_bytes([columns, *zip(*columns.values(), strict=True)])
+        contents["schedule.csv"] = _table(schedule_columns(result))
         contents["dispatch.png"] = _picture(result, "dispatch")
+        if result.case.storage:
+            contents["schedule-storage.csv"] = _table(storage_columns(result))
+            contents["storage-levels.png"] = _picture(result, "storage")
+        if result.case.shed_price:
+            contents["schedule-shed.csv"] = _table(shed_columns(result))
     if result.prices is not None:
-        columns = price_columns(result)
-        contents["prices.csv"] = csv_bytes([columns, *zip(*columns.values(), strict=True)])
+        contents["prices.csv"] = _table(price_columns(result))
         contents["prices.png"] = _picture(result, "prices")
     write_files(folder, contents, overwrite=overwrite)
     for name in set(FILES) - set(contents):  # an earlier schedule would pass for this result's
@@ -65,12 +74,14 @@ def load_result(path: str | Path) -> Result:
         path = Path(path).expanduser()
         if path.is_dir():
             path /= "result.json"
-        record = json.loads(path.read_bytes())
+        data = read_bytes(path, MAX_RESULT_BYTES)
+        text = data.decode(json.detect_encoding(data))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, RuntimeError) as error:
+    except (UnicodeError, RuntimeError) as error:
         raise InputError(f"{path} is damaged or is not JSON: {error}") from None
 
+    record = parse_json(text, str(path), "format_version")
     version = record.get("format_version") if isinstance(record, dict) else None
     if type(version) is not int or version < 1:
         raise InputError(f"{path} has no format_version, so it was not written by --out or save")
@@ -89,10 +100,17 @@ def load_result(path: str | Path) -> Result:
 
 def _upgraded(record: dict[str, Any]) -> dict[str, Any]:
     """A record of any version with the keys of the present one."""
-    if record["format_version"] == 1:  # it had no prices and no warnings, and did not say L
-        given: dict[str, Any] = {**record["input"], "ramping_reserve": None, "warnings": []}
-        return {**record, "prices": None, "pieces": None, "input": given}
+    if record["format_version"] < 2:  # it had no prices and no warnings, and did not say L
+        record |= {"prices": None, "pieces": None}
+        record["input"] |= {"ramping_reserve": None, "warnings": []}
+    if record["format_version"] < 3:  # it had only the units to serve the demand
+        record |= {"storage": [], "shed": {}, "added": None, "values": {}}
+        record["input"] |= {"shed_price": [], "storage": []}
     return record
+
+
+def _table(columns: dict[str, list[Any]]) -> bytes:
+    return csv_bytes([columns, *zip(*columns.values(), strict=True)])
 
 
 def _picture(result: Result, kind: str) -> bytes:
@@ -120,6 +138,8 @@ def _result(record: dict[str, Any]) -> Result:
         figures |= _schedule(record, case)
     elif any(figures[name] is not None for name in ("cost", "emissions")):
         raise ValueError("it gives a cost or emissions without a schedule")
+    elif any(record[name] for name in ("storage", "shed", "added", "values")):
+        raise ValueError("it gives a part of a schedule, but no units")
     texts: dict[str, Any] = {name: str(record[name]) for name in ("method", "solver", "message")}
     if (pieces := record["pieces"]) is not None:
         check_pieces(pieces)
@@ -137,7 +157,8 @@ def _schedule(record: dict[str, Any], case: Case) -> dict[str, Any]:
     scale = Scale.of(case)
     if record["format_version"] == 1:  # its tolerances did not shrink with a small case
         scale = Scale(*np.maximum(scale, 1))
-    audit = replay(case, on, power, 4, scale)
+    flows = _flows(record, case)
+    audit = replay(case, on, power, 4, scale, flows)
     if audit.faults:
         raise ValueError(f"the schedule breaks a rule ({audit.faults[0]})")
     _number(record, "cost", required=True)  # it depends on L, so the audit's may differ
@@ -145,7 +166,48 @@ def _schedule(record: dict[str, Any], case: Case) -> dict[str, Any]:
         saved = _number(record, name, required=True)
         if not math.isclose(saved, getattr(audit, name), rel_tol=1e-6, abs_tol=1e-4):
             raise ValueError(f"{name} is {saved}, but the schedule gives {getattr(audit, name)}")
-    return {"on": np.array(on, dtype=np.int8), "power": np.array(power, dtype=float)}
+    return {"on": np.array(on, dtype=np.int8), "power": np.array(power, dtype=float), **vars(flows)}
+
+
+def _flows(record: dict[str, Any], case: Case) -> Flows:
+    def hourly(holder: dict[str, Any], key: str, what: str) -> Array:
+        values = _array(holder[key], what)
+        if values.shape != (case.hours,) or not np.isfinite(values).all():
+            raise ValueError(f"{what} should be a number for each of the {case.hours} hours")
+        return values
+
+    if [store["name"] for store in record["storage"]] != [store.name for store in case.storage]:
+        raise ValueError("the schedule's stores are not those of the case")
+    if list(record["shed"].keys()) != ([ONLY_BUS] if case.shed_price else []):
+        raise ValueError("the load shed does not fit the case's buses and shed_price")
+    values = {name: _array(v, f"the values of {name!r}") for name, v in record["values"].items()}
+    flows = replace(Flows.none(case), values=values)
+    levels = np.zeros(flows.charge.shape)
+    for row, store in enumerate(record["storage"]):
+        flows.charge[row], flows.discharge[row], levels[row] = (
+            hourly(store, key, f"the {key} of {store['name']}")
+            for key in ("charge", "discharge", "level")
+        )
+    if not np.allclose(levels, flows.levels(case), rtol=1e-6, atol=1e-4):
+        raise ValueError("a store's level does not follow from its charge and discharge")
+    if case.shed_price:
+        flows = replace(flows, shed=hourly(record["shed"], ONLY_BUS, "the load shed"))
+    if (added := record["added"]) is not None:
+        flows = replace(
+            flows,
+            added_supply=hourly(added, "supply", "the added supply"),
+            added_cost=_number(added, "cost", required=True),
+            added_emissions=_number(added, "emissions", required=True),
+        )
+    return flows
+
+
+def _array(values: Any, what: str) -> Array:
+    """Nested lists of numbers as an array, with NaN for null."""
+    cells = np.array(values, dtype=object)
+    if not all(cell is None or type(cell) in (int, float) for cell in cells.ravel()):
+        raise ValueError(f"{what} should hold only numbers, in rows of one length")
+    return cells.astype(float)
 
 
 def _case(record: dict[str, Any]) -> Case:
@@ -158,6 +220,8 @@ def _case(record: dict[str, Any]) -> Case:
         demand=tuple(record["demand"]),
         reserve=tuple(record["reserve"]),
         ramping_reserve=record["ramping_reserve"],
+        shed_price=[math.inf if price is None else price for price in record["shed_price"]],
+        storage=[Store(**store) for store in record["storage"]],
         warnings=record["warnings"],
         market=Market(**with_infinities(record["market"])),
     )
@@ -186,5 +250,5 @@ def _number(record: dict[str, Any], name: str, *, required: bool = False) -> Any
     if value is None and not required:
         return None
     if type(value) not in (int, float) or not math.isfinite(value):
-        raise ValueError(f"{name} should be a number, not {value!r}")
+        raise ValueError(f"{name} should be a number, not {reprlib.repr(value)}")
     return float(value)
