@@ -2,7 +2,8 @@
 
 This is the yardstick for the solver, so it shares no code with it: the rules are restated here
 in MW, and each commitment is dispatched by a linear program of its own. It suits about four
-units and five hours, with convex curves and carbon prices that are not negative.
+units and five hours, with convex curves, carbon prices that are not negative and stores whose
+limits are finite.
 """
 
 import math
@@ -16,6 +17,7 @@ from scipy.optimize import linprog
 PIECES = 4  # L of (2)
 TONNES = 1e-8  # how far the cutting planes may understate total emissions
 ROUNDING = 1e-9
+TIE_BREAK = 1e-7  # $ per tonne, too little to outweigh any real cost
 LP_OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
 
 
@@ -25,18 +27,27 @@ class Plan(NamedTuple):
     on: tuple
     low: list
     high: list
-    start_cost: float
+    switching_cost: float  # of its starts and stops
 
 
 class Schedule(NamedTuple):
     value: float
     on: np.ndarray
     power: np.ndarray
+    charge: np.ndarray  # MW, stores × hours
+    discharge: np.ndarray
+    shed: np.ndarray  # MW by hour
 
 
 def true_optimum(case):
     """The least F_TC of (18), or None if the case has no schedule."""
     best = best_schedule(case)
+    return None if best is None else best.value
+
+
+def relaxed_optimum(case):
+    """The optimum if a store could charge for part of an hour and discharge for the rest."""
+    best = _cheapest(case, relaxed_dispatch)
     return None if best is None else best.value
 
 
@@ -50,6 +61,11 @@ def least_emissions(case):
 
 @cache
 def best_schedule(case):
+    """The cheapest `Schedule`, or None if the case has none."""
+    return _cheapest(case, dispatch)
+
+
+def _cheapest(case, dispatcher):
     """Dispatch the commitments, most promising first, until no other can be cheaper."""
     market = case.market
     found = commitments(case)
@@ -58,8 +74,8 @@ def best_schedule(case):
     found = [plans for plans, keep in zip(found, within_cap, strict=True) if keep]
 
     def cheaper_side(plans, cutoff):
-        buying = dispatch(case, plans, "buy", cutoff)
-        return dispatch(case, plans, "sell", buying.value if buying else cutoff) or buying
+        buying = dispatcher(case, plans, "buy", cutoff)
+        return dispatcher(case, plans, "sell", buying.value if buying else cutoff) or buying
 
     return _search(found, cost_floor(case, found), cheaper_side)
 
@@ -90,10 +106,17 @@ def most_of(unit, t):
     return min(unit.p_max, unit.availability[t]) if unit.availability else unit.p_max
 
 
+def shedding_terms(case):
+    """The most MW that may be shed in each hour, and the price of each."""
+    price = np.array(case.shed_price or [math.inf] * case.hours)
+    allowed = np.isfinite(price)
+    return np.where(allowed, case.demand, 0), np.where(allowed, price, 0)
+
+
 def plan_for(unit, on):
     """The unit's `Plan` for this on/off pattern, or None if its own rules forbid the pattern."""
     was_on, spell = unit.initial_hours > 0, abs(unit.initial_hours)
-    low, high, start_cost = [unit.initial_power], [unit.initial_power], 0.0
+    low, high, switching_cost = [unit.initial_power], [unit.initial_power], 0.0
     if (unit.must_run or unit.renewable) and not all(on):
         return None
     for t, is_on in enumerate(on):
@@ -107,10 +130,11 @@ def plan_for(unit, on):
             high.append(min(unit.p_max, unit.startup_limit))
             if unit.always_ramps:
                 high[-1] = min(high[-1], unit.p_min + unit.ramp_up)
-            start_cost += start_price(unit, spell)
+            switching_cost += start_price(unit, spell)
         else:
             if was_on:
                 high[-1] = min(high[-1], unit.shutdown_limit)
+                switching_cost += unit.shutdown_cost
             if was_on and unit.always_ramps:
                 high[-1] = min(high[-1], unit.p_min + unit.ramp_down)
             low.append(0.0)
@@ -120,7 +144,7 @@ def plan_for(unit, on):
         was_on, spell = is_on, spell + 1 if is_on == was_on else 1
     if any(least > most + ROUNDING for least, most in zip(low, high, strict=True)):
         return None
-    return Plan(on, low[1:], list(map(max, low[1:], high[1:])), start_cost)
+    return Plan(on, low[1:], list(map(max, low[1:], high[1:])), switching_cost)
 
 
 def commitments(case):
@@ -134,13 +158,16 @@ def commitments(case):
         rows.append(combinations_with_replacement(filter(None, plans), unit.count))
     found = [sum(choice, ()) for choice in product(*rows)]
     on, low, high = _tables(case, found)
-    demand = np.array(case.demand)
+    most_shed, _ = shedding_terms(case)
+    # What is left to the units lies between these two.
+    least_load = case.demand - most_shed - sum(store.discharge_limit for store in case.storage)
+    most_load = np.array(case.demand) + sum(store.charge_limit for store in case.storage)
     most = [[most_of(unit, t) for t in range(case.hours)] for unit in physical_units(case)]
     capacity = (on * most).sum(axis=1)
     lacking = [
-        low.sum(axis=1) - demand,
-        demand - high.sum(axis=1),
-        demand + case.reserve - capacity,
+        low.sum(axis=1) - most_load,
+        least_load - high.sum(axis=1),
+        np.maximum(least_load, low.sum(axis=1)) + case.reserve - capacity,
     ]
     worst = np.max(lacking, axis=(0, 2))
     return [plans for plans, short in zip(found, worst, strict=True) if short <= ROUNDING]
@@ -161,10 +188,13 @@ def _tables(case, found):
 
 
 def hourly_floor(case, found, fuel_weight, carbon_price):
-    """For each commitment, a lower bound on fuel_weight·fuel + carbon_price·emissions.
+    """For each commitment, a lower bound on fuel_weight·(fuel + shedding) + carbon_price·tonnes.
 
     Ramps between hours are dropped and power is bought at a price in place of meeting demand.
     Any price gives a bound (weak duality); bisection finds a good one for every hour.
+
+    A store's level is dropped too. It pays a fixed worth for each MWh that it loses and earns the
+    same for each that it gains. It ends no lower than it began, so any worth ≥ 0 gives a bound.
     """
     fixed, linear, quadratic = (
         fuel_weight * case.column(f"cost_{term}")[:, None]
@@ -182,17 +212,35 @@ def hourly_floor(case, found, fuel_weight, carbon_price):
         linear[i] += fuel_weight * slope
 
     on, low, high = _tables(case, found)
-    price = np.zeros((len(found), 1, case.hours))
-    step = np.max(abs(linear) + 2 * quadratic * case.column("p_max")[:, None])
-    for _ in range(20):
-        step /= 2
-        margin = linear - price
-        power = np.clip(-margin / np.maximum(2 * quadratic, 1e-30), low, high)
-        unmet = np.array(case.demand) - power.sum(axis=1, keepdims=True)
-        running = on * fixed + linear * power + quadratic * power**2
-        floor = running.sum(axis=(1, 2)) + (price * unmet).sum(axis=(1, 2))
-        price += step * np.sign(unmet)
-    return floor
+    steepest = np.max(abs(linear) + 2 * quadratic * case.column("p_max")[:, None])
+    most_shed, shed_price = shedding_terms(case)
+
+    def floor_at(worth):
+        # Each offer is a price and the least and most MW on sale at it. Charging is negative MW.
+        offers = [(fuel_weight * shed_price, 0, most_shed)]
+        for store in case.storage:
+            offers.append((worth / store.discharge_efficiency, 0, store.discharge_limit))
+            offers.append((worth * store.charge_efficiency, -store.charge_limit, 0))
+
+        price = np.zeros((len(found), case.hours))
+        step = max(steepest, *(np.max(asked) for asked, _, _ in offers))
+        best = np.full(price.shape, -math.inf)
+        for _ in range(20):
+            margin = linear - price[:, None]
+            power = np.clip(-margin / np.maximum(2 * quadratic, 1e-30), low, high)
+            unmet = case.demand - power.sum(axis=1)
+            cost = (on * fixed + linear * power + quadratic * power**2).sum(axis=1)
+            for asked, least, most in offers:
+                taken = np.where(price > asked, most, least)
+                unmet -= taken
+                cost += asked * taken
+            best = np.maximum(best, cost + price * unmet)
+            price += step * np.sign(unmet)
+            step /= 2
+        return best.sum(axis=1)
+
+    worths = np.linspace(0, steepest, 4) if case.storage else [0]
+    return np.max([floor_at(worth) for worth in worths], axis=0)
 
 
 def cost_floor(case, found):
@@ -211,21 +259,44 @@ def cost_floor(case, found):
 
     buying = side(market.buy_price, market.buy_limit, +1)
     selling = side(market.sell_price, market.sell_limit, -1)
-    starts = [sum(plan.start_cost for plan in plans) for plans in found]
-    return np.minimum(buying, selling) + starts
+    switching = [sum(plan.switching_cost for plan in plans) for plans in found]
+    return np.minimum(buying, selling) + switching
 
 
-def dispatch(case, plans, goal, cutoff=math.inf):
+def dispatch(case, plans, goal, cutoff=math.inf, barred=()):
     """The best `Schedule` of one commitment, or None if it has none with a value below `cutoff`.
 
     `goal` is "buy" or "sell" for the least cost on that side of the market, or "clean" for the
-    fewest tonnes. The columns are MW, fuel $, tonnes and ramping reserve per unit and hour, then
-    tonnes traded.
+    fewest tonnes. Where a store would both charge and discharge in an hour, each is barred in turn.
+    """
+    relaxed = relaxed_dispatch(case, plans, goal, cutoff, barred)
+    if relaxed is None:
+        return None
+    doing_both = np.argwhere(np.minimum(relaxed.charge, relaxed.discharge) > ROUNDING)
+    if len(doing_both) == 0:
+        return relaxed
+    s, t = doing_both[0]
+    best = None
+    for flow in ("charge", "discharge"):
+        if better := dispatch(case, plans, goal, cutoff, (*barred, (flow, s, t))):
+            best, cutoff = better, better.value
+    return best
+
+
+def relaxed_dispatch(case, plans, goal, cutoff=math.inf, barred=()):
+    """`dispatch`, but a store may charge for part of an hour and discharge for the rest.
+
+    Each of `barred` is ("charge" or "discharge", store, hour), and holds that flow at 0. The
+    columns are MW, fuel $, tonnes and ramping reserve per unit and hour, then MW charged and
+    discharged per store and hour, then MW shed per hour, then tonnes traded.
     """
     units, market = physical_units(case), case.market
     cells = case.size * case.hours
     power, fuel, tonnes, spare = np.arange(4 * cells).reshape(4, case.size, case.hours)
-    traded = 4 * cells
+    flows = 2 * len(case.storage) * case.hours
+    charge, discharge = 4 * cells + np.arange(flows).reshape(2, len(case.storage), case.hours)
+    shed = 4 * cells + flows + np.arange(case.hours)
+    traded = shed[-1] + 1
     on = np.array([plan.on for plan in plans])
     rows, limits = [], []
 
@@ -253,6 +324,18 @@ def dispatch(case, plans, goal, cutoff=math.inf):
             at_most(both, 1, unit.startup_limit)
             at_most(both, 1, unit.p_min + unit.ramp_up if unit.always_ramps else math.inf)
 
+    def add_store(s, store):
+        bounds[charge[s]] = 0, store.charge_limit
+        bounds[discharge[s]] = 0, store.discharge_limit
+        limits_crossed = [store.discharge_limit, store.charge_limit]
+        for t in range(case.hours):
+            # The two shares of the hour, each a flow ÷ its limit, add up to 1 at most.
+            at_most([charge[s, t], discharge[s, t]], limits_crossed, math.prod(limits_crossed))
+            so_far = [*charge[s, : t + 1], *discharge[s, : t + 1]]
+            gain = np.repeat([store.charge_efficiency, -1 / store.discharge_efficiency], t + 1)
+            at_most(so_far, gain, store.capacity - store.initial_level)
+            at_most(so_far, -gain, store.initial_level if t + 1 < case.hours else 0)
+
     fuel_curves = [(u.cost_fixed, u.cost_linear, u.cost_quadratic) for u in units]
     carbon_curves = [(u.emission_fixed, u.emission_linear, u.emission_quadratic) for u in units]
     bounds = np.zeros((traded + 1, 2))
@@ -273,34 +356,55 @@ def dispatch(case, plans, goal, cutoff=math.inf):
     for t in range(case.hours):
         at_most(spare[:, t], -1, -case.ramping_reserve[t])
         firm = sum(most_of(units[i], t) for i in np.flatnonzero(on[:, t] & ~renewable))
-        at_most(power[renewable, t], -1, firm - case.demand[t] - case.reserve[t] + ROUNDING)
+        at_most(power[~renewable, t], 1, firm - case.reserve[t] + ROUNDING)
+    for s, store in enumerate(case.storage):
+        add_store(s, store)
+    for flow, s, t in barred:
+        bounds[charge[s, t] if flow == "charge" else discharge[s, t]] = 0
+    most_shed, shed_price = shedding_terms(case)
+    bounds[shed, 1] = most_shed
     balance = np.zeros((case.hours, traded + 1))
-    balance[np.arange(case.hours), power] = 1
+    for columns, sign in ((power, 1), (discharge, 1), (shed, 1), (charge, -1)):
+        balance[np.arange(case.hours), columns] = sign
 
-    objective, start_cost = np.zeros(traded + 1), 0.0
+    objective, switching_cost = np.zeros(traded + 1), 0.0
     if goal == "clean":
         objective[tonnes] = 1
     else:
         buying = goal == "buy"
         objective[fuel] = 1
+        objective[shed] = shed_price
         objective[traded] = market.buy_price if buying else market.sell_price
         bounds[traded] = (0, market.buy_limit) if buying else (-market.sell_limit, 0)
         at_most([*tonnes.flat, traded], [1] * cells + [-1], market.allowance)
-        start_cost = sum(plan.start_cost for plan in plans)
+        switching_cost = sum(plan.switching_cost for plan in plans)
 
     a, b, c = np.array(carbon_curves).T[:, :, None]
-    for _ in range(200):
+    tie_break = np.zeros(traded + 1)
+    for attempt in range(200):
+        if attempt == 50 and goal != "clean":
+            # The cuts can wander among equally cheap dispatches, so steer to the cleanest of them.
+            tie_break[tonnes] = TIE_BREAK
         matrix = np.reshape(rows, (-1, traded + 1))
-        lp = linprog(objective, matrix, limits, balance, case.demand, bounds, options=LP_OPTIONS)
-        assert lp.status in (0, 2), lp.message
-        if lp.status == 2 or lp.fun + start_cost >= cutoff:
+        x = _minimiser(objective + tie_break, matrix, limits, balance, case.demand, bounds)
+        if x is None or (value := float(objective @ x) + switching_cost) >= cutoff:
             return None
-        output = lp.x[power]
+        output, others = x[power], (x[charge], x[discharge], x[shed])
         exact = on * (a + b * output + c * output**2)
-        if goal == "clean" and exact.sum() <= lp.fun + TONNES:
-            return Schedule(float(exact.sum()), on, output)
-        if goal != "clean" and exact.sum() <= market.allowance + lp.x[traded] + TONNES:
-            return Schedule(lp.fun + start_cost, on, output)
-        for i, t in np.argwhere(exact - lp.x[tonnes] > TONNES / (2 * cells)):
+        if goal == "clean" and exact.sum() <= value + TONNES:
+            return Schedule(float(exact.sum()), on, output, *others)
+        if goal != "clean" and exact.sum() <= market.allowance + x[traded] + TONNES:
+            return Schedule(value, on, output, *others)
+        for i, t in np.argwhere(exact - x[tonnes] > TONNES / (2 * cells)):
             add_tangent(tonnes, i, t, carbon_curves[i], output[i, t])
     raise AssertionError("the cutting planes did not converge")
+
+
+def _minimiser(*program):
+    """The optimal point of a linear program, or None if it is infeasible."""
+    # At these tolerances a method now and then ends without a verdict, so the next one is tried.
+    for method, presolve in product(("highs", "highs-ipm"), (True, False)):
+        lp = linprog(*program, method=method, options=LP_OPTIONS | {"presolve": presolve})
+        if lp.status in (0, 2):
+            return lp.x if lp.status == 0 else None
+    raise AssertionError(lp.message)

@@ -1,5 +1,7 @@
 """Restate a case in other units of power, money and mass."""
 
+from dataclasses import replace
+
 import numpy as np
 
 
@@ -8,7 +10,7 @@ def converted(case, power=1.0, money=1.0, mass=1.0):
     factors = {
         "p_min p_max initial_power ramp_up ramp_down startup_limit shutdown_limit": power,
         "availability minimum demand reserve ramping_reserve": power,
-        "cost_fixed hot_start_cost cold_start_cost": money,
+        "cost_fixed hot_start_cost cold_start_cost shutdown_cost": money,
         "cost_linear": money / power,
         "cost_quadratic": money / power**2,
         "emission_fixed allowance buy_limit sell_limit": mass,
@@ -23,4 +25,16 @@ def converted(case, power=1.0, money=1.0, mass=1.0):
     }
     changes["cost_curve"] = lambda pairs: [(mw * power, cost * money) for mw, cost in pairs]
     changes["start_costs"] = lambda pairs: [(hours, cost * money) for hours, cost in pairs]
+    changes["storage"] = [
+        replace(
+            store,
+            charge_limit=store.charge_limit * power,
+            discharge_limit=store.discharge_limit * power,
+            capacity=store.capacity * power,
+            initial_level=store.initial_level * power,
+        )
+        for store in case.storage
+    ]
+    if case.shed_price:
+        changes["shed_price"] = np.multiply(case.shed_price, money / power)
     return case.vary(**changes)

@@ -1,5 +1,6 @@
 """Seeded small cases with the rules that go beyond the paper: wind, outages, tiers and the rest."""
 
+import math
 import random
 from dataclasses import replace
 from functools import cache
@@ -7,7 +8,7 @@ from functools import cache
 from oracle import true_optimum
 from random_cases import draw_case, draw_units, if_it_matters, tight_cap, with_market
 
-from ucet_teach import Unit
+from ucet_teach import Store, Unit
 
 HOURS = 4
 
@@ -73,12 +74,38 @@ def ramping_reserve(rng, case):
     return replace(case, ramping_reserve=[rng.randint(0, 40) for _ in range(HOURS)])
 
 
+def shutdown_cost(rng, case):
+    return change_one(rng, case, lambda unit: {"shutdown_cost": rng.randint(100, 1500)})
+
+
+def shed_price(rng, case):
+    """One hour may shed nothing, one only as a last resort, and the rest at a dear unit's cost."""
+    prices = [math.inf, 500, *(rng.randint(40, 90) for _ in range(HOURS - 2))]
+    rng.shuffle(prices)
+    return replace(case, shed_price=prices)
+
+
+def storage(rng, case):
+    """One more store."""
+    capacity = rng.randint(15, 60)
+    store = Store(
+        name=f"store {len(case.storage) + 1}",
+        charge_limit=rng.randint(10, 30),
+        discharge_limit=rng.randint(10, 30),
+        capacity=capacity,
+        charge_efficiency=rng.uniform(0.8, 1),
+        discharge_efficiency=rng.uniform(0.8, 1),
+        initial_level=rng.choice([0, capacity, rng.randint(1, capacity), rng.randint(1, capacity)]),
+    )
+    return replace(case, storage=[*case.storage, store])
+
+
 # One for each field of Unit and Case that the paper lacks, under that field's name.
 RULES = {
     rule.__name__: rule
     for rule in (
         must_run, renewable, always_ramps, cost_curve, start_costs, availability, minimum,
-        ramping_reserve,
+        ramping_reserve, shutdown_cost, shed_price, storage,
     )
 }  # fmt: skip
 
@@ -108,7 +135,8 @@ def case_with_every_rule(seed):
         case = _plain(rng)
         for rule in RULES.values():
             case = rule(rng, case)
-        if true_optimum(case) is not None:
-            capped = with_market(case, allowance=tight_cap(rng, case), buy_limit=0, sell_limit=0)
+        served = replace(case, shed_price=())  # or the cap would be set by shedding all it can
+        if true_optimum(served) is not None:
+            capped = with_market(case, allowance=tight_cap(rng, served), buy_limit=0, sell_limit=0)
             if if_it_matters(capped, with_market(capped, allowance=1e6)):
                 return capped

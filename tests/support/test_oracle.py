@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
 import pytest
 from oracle import (
     best_schedule,
@@ -13,11 +14,14 @@ from oracle import (
     least_emissions,
     physical_units,
     plan_for,
+    relaxed_optimum,
     true_optimum,
 )
 from random_cases import FREE_CARBON, KINDS, NO_EMISSIONS, random_case
+from real_cases import case_with_every_rule
+from store_cases import BURNING, ORDINARY, audit_of, store_case
 
-from ucet_teach.case import Case, Market, Unit
+from ucet_teach.case import Case, Market, Store, Unit
 from ucet_teach.case.validate import validate
 
 
@@ -27,8 +31,15 @@ def unit(name="cheap", **fields):
     return Unit(name=name, **plain | NO_EMISSIONS | fields)
 
 
-def case_of(units, demand, market=FREE_CARBON, reserve=0):
-    return Case(units=tuple(units), demand=demand, reserve=(reserve,) * len(demand), market=market)
+def case_of(units, demand, market=FREE_CARBON, reserve=0, **rules):
+    return Case(units=units, demand=demand, reserve=[reserve] * len(demand), market=market, **rules)
+
+
+def store(**fields):
+    """Empty, lossless and too large to limit anything, unless `fields` say otherwise."""
+    return Store(
+        name="store", **{"charge_limit": 99, "discharge_limit": 99, "capacity": 99} | fields
+    )
 
 
 DEAR = unit("dear", p_min=0, cost_linear=30)
@@ -134,3 +145,127 @@ def test_pruning_keeps_the_optimum(kind):
     legal = [filter(None, [plan_for(u, on) for on in patterns]) for u in physical_units(case)]
     every = [dispatch(case, plans, side) for plans in product(*legal) for side in ("buy", "sell")]
     assert true_optimum(case) == pytest.approx(min(found.value for found in every if found))
+
+
+def checked_best(case):
+    """The oracle's best schedule, once the validator has accepted it at the same cost."""
+    best = best_schedule(case)
+    audit = audit_of(case, best)
+    assert audit.faults == ()
+    assert audit.cost == pytest.approx(best.value, abs=1e-5)
+    return best
+
+
+RUNNING = {"initial_hours": 1, "initial_power": 50}
+
+
+@pytest.mark.parametrize(
+    ("fields", "demand", "cost"),
+    [
+        ({}, (50, 50), 1000),  # the horizon's end is no stop
+        ({}, (50, 0, 50, 0), 1000 + 2 * 70),
+        (RUNNING, (0, 50), 500 + 70),  # a stop in hour 1 is paid
+        (RUNNING | {"count": 2}, (0,), 2 * 70),
+        (RUNNING | {"p_min": 0, "cost_fixed": 30}, (0, 0), 2 * 30),  # idling is cheaper
+        (RUNNING | {"p_min": 0, "cost_fixed": 30}, (0, 0, 0), 70),  # and now it is not
+    ],
+)
+def test_each_stop_is_paid_for(fields, demand, cost):
+    case = case_of([unit(shutdown_cost=70, **fields)], demand)
+    assert checked_best(case).value == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("demand", "rules", "shed", "cost"),
+    [
+        ((100, 50), {"shed_price": 200}, (10, 0), 1400 + 200 * 10),
+        ((5, 50), {"shed_price": 200}, (5, 0), 500 + 200 * 5),  # 5 MW is below p_min
+        ((50, 50), {"shed_price": (4, math.inf)}, (50, 0), 500 + 4 * 50),
+        ((80,), {"shed_price": 200, "reserve": 25}, (15,), 650 + 200 * 15),
+        ((80,), {"shed_price": 4, "reserve": 25}, (70,), 100 + 4 * 70),  # it holds no reserve
+        ((20, 50), {"shed_price": (4, 200), "storage": [store()]}, (20, 0), 500 + 4 * 20),
+    ],
+)
+def test_shedding(demand, rules, shed, cost):
+    best = checked_best(case_of([unit()], demand, **rules))
+    assert best.value == pytest.approx(cost)
+    assert best.shed == pytest.approx(shed)
+
+
+@pytest.mark.parametrize(
+    ("fields", "charged", "discharged"),
+    [
+        ({}, 40, 40),
+        ({"charge_limit": 15}, 15, 15),
+        ({"discharge_limit": 15}, 15, 15),
+        ({"charge_efficiency": 0.8}, 40, 32),
+        ({"capacity": 20, "charge_efficiency": 0.8}, 25, 20),
+        ({"capacity": 20, "discharge_efficiency": 0.8}, 20, 16),
+        ({"capacity": 20, "initial_level": 15}, 5, 5),
+        ({"charge_efficiency": 0.5, "discharge_efficiency": 0.5}, 0, 0),  # 40 $/MWh is too dear
+    ],
+)
+def test_a_store_carries_cheap_energy_to_the_peak(fields, charged, discharged):
+    # The cheap unit has 40 MW to spare in hour 1, and is 50 MW short in hour 2.
+    best = checked_best(case_of([unit(), DEAR], (50, 140), storage=[store(**fields)]))
+    assert best.value == pytest.approx(10 * (140 + charged) + 30 * (50 - discharged))
+    assert best.charge[0] == pytest.approx([charged, 0], abs=1e-6)
+    assert best.discharge[0] == pytest.approx([0, discharged], abs=1e-6)
+
+
+@pytest.mark.parametrize("level", [0, 25])
+def test_a_store_lends_only_what_it_holds_and_is_filled_again(level):
+    case = case_of([unit(), DEAR], (140, 50), storage=[store(initial_level=level)])
+    assert checked_best(case).value == pytest.approx(10 * (140 + level) + 30 * (50 - level))
+
+
+def test_a_store_holds_no_reserve_but_frees_a_unit_to_hold_it():
+    full = [store(initial_level=99)]
+    assert true_optimum(case_of([unit()], (80, 80), reserve=20, storage=full)) is None
+    best = checked_best(case_of([unit()], (80, 60), reserve=20, storage=full))
+    assert best.power[0] == pytest.approx([70, 70])
+
+
+def test_a_store_may_not_burn_a_surplus():
+    # Charging 4 MW while discharging 2 would use up the 2 MW by which p_min exceeds the demand.
+    lossy = [store(capacity=0.5, charge_efficiency=0.5)]
+    alone = case_of([unit()], (8,), storage=lossy)
+    assert (true_optimum(alone), relaxed_optimum(alone)) == (None, pytest.approx(100))
+    helped = case_of([unit(), DEAR], (8,), storage=lossy)
+    assert (checked_best(helped).value, relaxed_optimum(helped)) == pytest.approx((240, 100))
+
+
+def test_a_store_may_lose_a_surplus_over_two_hours():
+    # It takes in 2 MW in hour 2, and makes room for half of that by giving out 1 MW in hour 1.
+    full = [store(capacity=5, initial_level=5, charge_efficiency=0.5)]
+    best = checked_best(case_of([unit()], (50, 8), storage=full))
+    assert best.value == pytest.approx(490 + 100)
+
+
+def test_least_emissions_use_stores_and_shedding():
+    curved = [unit(emission_quadratic=0.01)]
+    assert least_emissions(case_of(curved, (20, 80), storage=[store()])) == pytest.approx(25 + 25)
+    assert least_emissions(case_of(curved, (20, 80), shed_price=(math.inf, 9))) == pytest.approx(4)
+
+
+@pytest.mark.parametrize("kind", ORDINARY + BURNING)
+def test_the_validator_agrees_on_stores_shedding_and_stops(kind):
+    checked_best(store_case(kind, 0))
+
+
+def test_the_validator_agrees_on_every_rule_at_once():
+    checked_best(case_with_every_rule(0))
+
+
+@pytest.mark.parametrize("kind", ["two_stores", "sell_above_buy", "surplus_wind"])
+def test_pruning_loses_nothing_with_stores_and_shedding(kind):
+    case = store_case(kind, 0)
+    patterns = list(product((False, True), repeat=case.hours))
+    legal = [filter(None, [plan_for(u, on) for on in patterns]) for u in physical_units(case)]
+    every = list(product(*legal))
+    costs = []
+    for plans in every:
+        found = [dispatch(case, plans, side) for side in ("buy", "sell")]
+        costs.append(min((schedule.value for schedule in found if schedule), default=math.inf))
+    assert np.all(cost_floor(case, every) <= np.array(costs) + 1e-6)
+    assert true_optimum(case) == pytest.approx(min(costs))
