@@ -42,6 +42,7 @@ MOVED = {
     "tight_rows": "model.tight_rows",
     "trials": "solver.finders",
     "validate": "case.validate",
+    "solver.added_rows": "lab.added_rows",
     "solver.speedups": "solver.decomposition",
     "solver.finders.by_days": "solver.horizon.by_days",
     "solver.finders.on_totals": "solver.branching.on_totals",

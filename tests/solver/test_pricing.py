@@ -45,7 +45,7 @@ def random_units(rng, count):
 
 
 class Alone(Model):
-    def _add_system_rows(self, place):
+    def _add_system_rows(self, *places):
         """One unit, with its carbon to pay for but no demand to meet."""
         self.program.add(self.contributed.tonnes <= self.bought - self.sold)
 

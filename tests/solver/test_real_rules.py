@@ -77,7 +77,7 @@ def test_a_schedule_is_a_point_of_the_model(seed, tight):
 
 
 class _Alone(Model):
-    def _add_system_rows(self, place):
+    def _add_system_rows(self, *places):
         """One unit, with no demand to meet."""
 
 

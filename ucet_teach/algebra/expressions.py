@@ -61,6 +61,22 @@ class Rows:
         excess = self.matrix @ x[: self.matrix.shape[1]] - self.limit
         return np.where(self.equal, abs(excess), excess)
 
+    def sizes(self, x: Array) -> Array:
+        """The size of each row's terms at `x`, with no variable counted as less than 1."""
+        terms = abs(self.matrix) @ abs(x[: self.matrix.shape[1]]).clip(1)
+        return (terms + abs(self.limit)).clip(1e-300)
+
+    def excess(self, x: Array) -> Array:
+        """The `violation` of each row, as a share of its size."""
+        return self.violation(x) / self.sizes(x)
+
+    def shifted(self, columns: int) -> Rows:
+        """The same rows for a program in which their variables come so many columns later."""
+        old = self.matrix
+        shape = old.shape[0], max(old.shape[1] + columns, 1)
+        matrix = sparse.csr_array((old.data, old.indices + columns, old.indptr), shape=shape)
+        return Rows(matrix, self.limit, self.equal, shape=self.shape)
+
     @staticmethod
     def stack(blocks: Sequence[Rows], width: int) -> Rows:
         """Several blocks as one, over `width` variables."""
@@ -97,6 +113,16 @@ class Linear:
         constant = np.asarray(value, dtype=float)
         no_terms = (*constant.shape, 0)
         return Linear(np.empty(no_terms, np.int32), np.empty(no_terms), constant)
+
+    @staticmethod
+    def dot(weights: Array) -> Linear:
+        """`weights @ x`."""
+        return Linear(np.arange(len(weights), dtype=np.int32), weights, np.zeros(()))
+
+    def shifted(self, columns: int) -> Linear:
+        """As `Rows.shifted`."""
+        moved = np.where(self.weights != 0, self.columns + columns, 0).astype(np.int32)
+        return Linear(moved, self.weights, self.constant)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -301,6 +327,7 @@ class Program:
     def __init__(self, names: Names | None = None) -> None:
         self.names = names or Names()
         self.titles: dict[Rows, Family] = {}  # of the blocks that were given a name
+        self.named: dict[str, Linear] = {}  # the variables that were given one
         self.lower, self.upper = np.empty(0), np.empty(0)
         self.integer = np.empty(0, dtype=bool)
         self.blocks: list[Rows] = []
@@ -327,7 +354,19 @@ class Program:
         self.upper = np.append(self.upper, np.broadcast_to(upper, mask.shape)[mask])
         self.integer = np.append(self.integer, np.full(mask.sum(), integer))
         weights = mask[..., None].astype(float)
-        return Linear(columns[..., None], weights, np.zeros(mask.shape), self.names)
+        made = Linear(columns[..., None], weights, np.zeros(mask.shape), self.names)
+        if name:
+            self.named[name] = made
+        return made
+
+    def range_of(self, expression: Linear) -> Array:
+        """The least and the most of each entry that the variables' bounds allow."""
+        weights, columns = expression.weights, expression.columns
+        is_used = weights != 0
+        ends = np.zeros((2, *weights.shape))
+        for end, bound in zip(ends, (self.lower, self.upper), strict=True):
+            end[is_used] = weights[is_used] * bound[columns[is_used]]
+        return np.sort(ends, axis=0).sum(axis=-1) + expression.constant
 
     def add(self, rows: Rows, name: str = "", at: int | None = None) -> None:
         """Add a block of rows, leaving out those that only say something like 0 ≤ 1. While a

@@ -51,6 +51,7 @@ class Names:
         self._firsts: list[int] = []
         self._families: list[Family] = []
         self._labels: dict[int, list[Label]] = {}
+        self._axes: dict[str, Sequence[str]] = {}
 
     @cached_property
     def groups(self) -> list[str]:
@@ -61,6 +62,17 @@ class Names:
     def add(self, first_column: int, family: Family) -> None:
         self._firsts.append(first_column)
         self._families.append(family)
+
+    def add_axis(self, prefix: str, members: Sequence[str]) -> None:
+        """Families whose names begin with `prefix` are arrays of these members × hours."""
+        self._axes[prefix] = members
+
+    def _members(self, family: Family) -> Sequence[str] | None:
+        for prefix, members in self._axes.items():
+            fits = family.exists.shape == (len(members), self._shape[1])
+            if fits and family.name.startswith(prefix):
+                return members
+        return None
 
     def column(self, column: int) -> Label:
         """The label of one variable. One without a family is x and its number."""
@@ -75,8 +87,9 @@ class Names:
     def hours(self, width: int) -> NDArray[np.intp]:
         """The hour of each of `width` variables, from 1, or 0 for one that has none."""
         hours = np.zeros(width, dtype=np.intp)
-        for first, (_, exists) in zip(self._firsts, self._families, strict=True):
-            if exists.shape[:2] == self._shape or exists.shape == self._shape[1:]:
+        for first, family in zip(self._firsts, self._families, strict=True):
+            exists = family.exists
+            if exists.shape[:2] in (self._shape, self._shape[1:]) or self._members(family):
                 hours[first : first + exists.sum()] = np.nonzero(exists)[exists.ndim > 1] + 1
         return hours
 
@@ -84,6 +97,8 @@ class Names:
         """The label of each member of a family."""
         (groups, hours), shape = self._shape, family.exists.shape
         places = np.argwhere(family.exists).tolist()
+        if members := self._members(family):
+            return [Label(family.name, members[k], t + 1) for k, t in places]
         if shape[:2] == (groups, hours):
             return [Label(family.name, self.groups[g], t + 1, (*k,)) for g, t, *k in places]
         if shape == (groups, 1):

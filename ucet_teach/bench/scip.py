@@ -91,7 +91,7 @@ def _audit(case: Case, model: Model, x: Array, deadline: float) -> Audit:
     if not audit.feasible:
         with Engine("cbc", deadline - time.perf_counter()) as engine, suppress(OutOfTime):
             buying = bool(model.u_buy(x) > 0.5)
-            dispatch = Dispatch(units, model.system, on, level, buying, model.pieces)
+            dispatch = Dispatch.of(units, model.system, on, level, buying, model.pieces)
             if (p := dispatch.cheapest(engine, EPSILON)) is not None:
                 return validate(case, on, on * (units.p_min + units.span * p.clip(0, 1)))
     return audit

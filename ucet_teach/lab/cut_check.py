@@ -13,9 +13,9 @@ from ..case import Case
 from ..case.options import Pieces, check_run, require
 from ..engine import Engine, OutOfTime
 from ..errors import InputError
+from ..model.components.assembly import TOLERANCE
 from ..model.cuts import Cut, resolve
 from ..model.fleet import Indices
-from ..solver.added_rows import TOLERANCE
 from .cut_report import Counterexample, CutCheck, Tested, Verdict
 from .made_rows import MadeRows, random_objective
 from .row_proofs import ModelRows, Prover

@@ -8,16 +8,23 @@ import numpy as np
 
 from ..algebra import Linear, Rows
 from ..case import Array
+from ..errors import InputError
 from ..model import Model
+from ..model.components.assembly import TOLERANCE
 from ..model.cuts import Cut, OuterApproximation, Trial, generate, make_trial, name_of, perspective
-from ..model.extension import extended
+from ..model.extension import UserRules, extensions
 from ..model.fleet import Indices
 from ..model.groups import totals
 from ..result.ledger import Schedule
-from ..solver.added_rows import TOLERANCE, AddedRows
 from ..solver.linear_approximation import deepest_point
+from .added_rows import AddedRows
 from .cut_report import Counterexample, title
 from .schedule_pool import SchedulePool
+
+NOT_A_CUT = (
+    "an extension that adds a cost, a supply or emissions changes the problem, so check_cut has "
+    "nothing to hold it against; check the cuts without it"
+)
 
 
 def random_objective(model: Model, rng: np.random.Generator) -> Linear:
@@ -39,9 +46,13 @@ class MadeRows:
         count: int,
     ) -> None:
         self.pool, self.labels, self.trials = pool, labels, 0
-        self.model = model = pool.model_of(labels, tight)
+        model, rules = pool.model_of(labels, tight), UserRules(extensions(cuts))
         try:
-            added = extended(model, cuts).program.blocks[model.own_blocks :]
+            self.model = model = pool.model_of(labels, tight, rules)
+            rules.learn(model, may_copy=False)
+            if rules.contributes:
+                raise InputError(NOT_A_CUT)
+            added = model.program.blocks[model.own_blocks :]
             self._added, self._points = AddedRows(model), list[Array]()
             first, titles = make_trial(model, self.points()[0]), model.program.titles
             made = [(titles[r].name if r in titles else "an extension", first, r) for r in added]

@@ -34,8 +34,7 @@ class ModelRows:
         """Does every point that obeys them have `weights @ x <= limit`?"""
         if (weights * self._may_rise > 0).any() or any(weights @ x > limit for x in self.points):
             return False
-        columns = np.arange(len(weights), dtype=np.int32)
-        lp = self.engine.lp(self.program, Linear(columns, -weights, np.zeros(())))
+        lp = self.engine.lp(self.program, Linear.dot(-weights))
         if lp.x is not None and -lp.bound > limit:
             self.points.append(lp.x)
         return lp.x is not None and -lp.bound <= limit

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..case.validate import validate
 from ..engine import Engine, Limits
 from ..errors import InputError
 from ..model import Model
+from ..model.components import Component
 from ..model.cuts import fuel_cuts, generate, make_trial, per_term
 from ..model.fleet import Indices
 from ..model.groups import as_point, group_names
@@ -40,6 +42,11 @@ class SchedulePool:
         self.scale = Scale.of(case, FAR)
         self._working = self.scale.shrink(case)
         self.whole = Part.whole(self._working)
+        if self.whole.system.components:
+            raise InputError(
+                f"check_cut varies only the units' schedules, and {case.name} has stores or "
+                "shedding. Check on a case without them: case.vary(storage=[], shed_price=[])"
+            )
         self.schedules: list[Schedule] = []
         best = solve(
             case, solver=engine.solver, time_limit=min(engine.remaining, 30), pieces=pieces,
@@ -55,12 +62,12 @@ class SchedulePool:
         self.model = self.model_of(self.whole.rows, tight=True)
         _fence_in(self.model)
 
-    def model_of(self, labels: Indices, tight: bool) -> Model:
+    def model_of(self, labels: Indices, tight: bool, *components: Component) -> Model:
         """A new model of the case, in which units with equal labels form a group."""
         whole = self.whole
         return Model(
-            whole.units.grouped(labels), whole.system, tight=tight, pieces=self.pieces,
-            names=partial(group_names, self.case, whole.rows, labels), scale=self.scale,
+            whole.units.grouped(labels), replace(whole.system, components=components), tight=tight,
+            pieces=self.pieces, scale=self.scale, names=partial(group_names, self.case, whole.rows, labels),
         )  # fmt: skip
 
     def push(self, objective: Linear, beyond: float = -np.inf) -> bool:

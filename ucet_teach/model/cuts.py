@@ -18,7 +18,8 @@ from ..algebra import Linear, Rows
 from ..case import Array
 from ..errors import InputError
 from . import tight_rows
-from .formulation import ONLY_IN_EXTENSIONS, Model
+from .components.assembly import ONLY_IN_EXTENSIONS
+from .formulation import Model
 from .polyhedron import Polyhedron
 from .returned_rows import checked_rows
 

@@ -1,20 +1,25 @@
-"""Extended formulations: a user's own variables and rows, added to each model as it is built."""
+"""A user's own variables, rows, costs, supply and emissions, as one more component of the model."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..algebra import Rows
+from ..case import Array
 from ..errors import InputError
+from .components import Assembly, Component
 from .formulation import Model
 from .returned_rows import checked_rows
 
 
 class Extension:
-    """Wraps `build(model)`, which may call `model.add_variables` and returns or yields rows.
+    """Wraps `build(model)`, which returns or yields rows. It may call the model's
+    `add_variables`, `add_cost`, `add_supply` and `add_emissions`.
 
-    It is listed among the `cuts`. `build` is called once for each model, before any cut is.
+    It is listed among the `cuts`. `build` is called as a model is built, before any cut is.
     """
 
     def __init__(self, build: Callable[[Model], Rows | Iterable[Rows] | None]) -> None:
@@ -34,21 +39,76 @@ def extensions(cuts: Sequence[object]) -> list[Extension]:
     return [cut for cut in cuts if isinstance(cut, Extension)]
 
 
-def extended(model: Model, cuts: Sequence[object]) -> Model:
-    """The model, after every extension among the cuts has added to it."""
-    program, cost = model.program, model.cost
-    for extension in extensions(cuts):
-        who, lower, upper = f"the extension {extension.__name__!r}", program.lower, program.upper
-        bounds = lower.tobytes(), upper.tobytes()
-        model.is_open = True
-        try:
-            blocks = checked_rows(extension.build(model), program, who, equalities=True)
-        finally:
-            model.is_open = False
-        if model.cost is not cost:
-            raise InputError(f"{who} changed the cost, which must stay that of the case")
-        if bounds != (program.lower[: len(lower)].tobytes(), program.upper[: len(upper)].tobytes()):
-            raise InputError(f"{who} changed the bounds of a variable; return rows instead")
-        for rows in blocks:
-            program.add(rows, extension.__name__)
-    return model
+class UserRules(Component):
+    """All of a run's extensions. Until `learn` knows better, each model calls them afresh."""
+
+    title = "your extension's rows"
+    stands_alone = answers_prices = contributes = False
+
+    def __init__(self, given: Sequence[Extension]) -> None:
+        self.given = given
+        self.known_ranges = np.zeros((2, 1)), np.zeros(2)
+
+    def add_to(self, m: Model) -> None:
+        if self.stands_alone:
+            self._copy_to(m)
+            return
+        program, first_block = m.program, len(m.program.blocks)
+        self._first, earlier = program.width, set(program.named)
+        for extension in self.given:
+            who, lower, upper = (
+                f"the extension {extension.__name__!r}",
+                program.lower,
+                program.upper,
+            )
+            bounds = lower.tobytes(), upper.tobytes()
+            blocks = checked_rows(extension.build(m), program, who, equalities=True)
+            now = program.lower[: len(lower)].tobytes(), program.upper[: len(upper)].tobytes()
+            if now != bounds:
+                raise InputError(f"{who} changed the bounds of a variable; return rows instead")
+            for rows in blocks:
+                program.add(rows, extension.__name__)
+        self._names = [name for name in program.named if name not in earlier]
+        self._blocks = program.blocks[first_block:]
+
+    def learn(self, m: Model, may_copy: bool) -> None:
+        """Study what was added to `m`, the latest model. If that has no part in the fleet's
+        variables, later models get a copy, and every phase of the search can be used."""
+        self._pattern, added = m, m.contributions[self]
+        self.known_ranges = m.ranges(self)
+        self.contributes = any(part.weights.any() or part.constant.any() for part in added)
+        variables = [m.program.named[name] for name in self._names]
+        used = [part.columns[part.weights != 0] for part in added]
+        used += [rows.matrix.indices for rows in self._blocks]
+        uses_only_its_own = all((columns >= self._first).all() for columns in used)
+        all_are_named = sum(v.size for v in variables) == m.program.width - self._first
+        is_by_group = any(v.shape[:2] == m.u.shape for v in variables)
+        is_copyable = may_copy and self.contributes and all_are_named and not is_by_group
+        self.stands_alone = is_copyable and uses_only_its_own
+        is_bounded = all(np.isfinite(limits).all() for limits in self.known_ranges)
+        self.answers_prices = self.stands_alone and is_bounded
+
+    def _copy_to(self, m: Assembly) -> None:
+        source, shift = self._pattern.program, m.program.width - self._first
+        for name in self._names:
+            variable = source.named[name]
+            lower, upper = variable(source.lower), variable(source.upper)
+            is_integer = bool(variable(source.integer).any())
+            m.program.variables(np.ones(variable.shape), lower, upper, is_integer, name)
+            vars(m)[name] = m.program.named[name]
+        for rows in self._blocks:
+            m.program.add(rows.shifted(shift), "extension")
+        added = self._pattern.contributions[self]._asdict()
+        m.contribute(**{name: part.shifted(shift) for name, part in added.items()})
+
+    def ranges(self, hours: int) -> tuple[Array, Array]:
+        return self.known_ranges
+
+    def flows(self, m: Assembly, x: Array) -> dict[str, Any]:
+        added = m.contributions[self]
+        return {
+            "added_supply": added.supply(x) + 0.0 * m.hour,
+            "added_cost": float(added.cost(x)),
+            "added_emissions": float(added.tonnes(x)),
+            "values": {name: np.array(m.program.named[name](x)) for name in self._names},
+        }

@@ -60,6 +60,7 @@ class Fleet:
     bends: Dollars  # by how much its slope rises there
     warm_hours: Pure  # for each tier between hot and cold, the longest stop that ends in it
     warm_costs: Dollars
+    stop_cost: Dollars
     shut_reserve: Pure  # the limit on P̃ plus ramping reserve in a run's last hour
     # These three have a column for each hour, or one for all.
     needed: Pure  # 1 where the unit must be online
@@ -197,12 +198,12 @@ class Fleet:
         return state
 
     def switching_costs(self, on: Array) -> Array:
-        """What one unit of each row pays in each hour for starting."""
+        """What one unit of each row pays in each hour for starting and stopping."""
         state = self.states(on)
-        return on * (state < 0) * self.start_cost(-state)
+        return on * (state < 0) * self.start_cost(-state) + (1 - on) * (state > 0) * self.stop_cost
 
     def totals(self, on: Array, p: Array, pieces: Pieces) -> tuple[Array, Array]:
-        """The cost of fuel and starts, and the emissions, of one unit of each row."""
+        """The cost of fuel, starts and stops, and the emissions, of one unit of each row."""
         fuel, tonnes = (
             (on * v).sum(1, keepdims=True) for v in (self.fuel(p, pieces), self.emitted(p))
         )
@@ -216,7 +217,8 @@ class Fleet:
 
     def trading(self, system: System) -> Trading:
         """The market, with its limits cut down to what some schedule might use."""
-        return Trading(system.market).within(*self.emission_range(len(system.demand)))
+        least, most = system.ranges[1] + self.emission_range(len(system.demand))
+        return Trading(system.market).within(least, most)
 
     def first_stop(self) -> Array:
         """The first hour (from 1) in which an initially online unit can be offline: it must
@@ -240,6 +242,7 @@ _RENAMED = {
     "initial_hours": "in `u0`, `idle0` and `held`",
     "hot_start_cost": "`hot_cost`",
     "cold_start_cost": "`cold_cost`",
+    "shutdown_cost": "`stop_cost`",
     "cold_start_hours": "`hot_hours - min_down`",
     "availability": "`available`",
     "minimum": "`floor`, as a share of `span`,",

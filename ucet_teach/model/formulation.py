@@ -18,24 +18,20 @@ from ..case.options import Pieces
 from ..case.scale import Scale
 from ..errors import InputError, TooLarge
 from . import tight_rows
-from .components.assembly import UNSCALED, Assembly
+from .components.assembly import ONLY_IN_EXTENSIONS, UNSCALED, Assembly
 from .components.market import Trading
 from .components.renewables import Renewables
 from .fleet import Fleet, System
 
 MOST_ENTRIES = 25_000_000  # about 2 GB and a few seconds to build
 ENTRIES_PER_HOUR = 50  # of a group, beside those of its minimum times and start costs
-ONLY_IN_EXTENSIONS = (
-    "variables can be added only while a model is built, not by a cut at a trial point: add them "
-    "in a function of the model, and list `ucet_teach.Extension(function)` among the cuts"
-)
 
 
 class Model(Assembly):
     """Variables are `Linear` arrays of groups × hours; call one on a point to get its values.
 
     u, s, d: online, starting, stopping. P: projected output P̃. z: fuel cost.
-    eta: η_CET. eta_terms: a share of η_CET for each group and hour. cost: ℓ.
+    eta: η_CET. eta_terms: a share of η_CET for each group and hour.
     spare: ramping reserve, projected. curtailed: MW of renewables left unused, by hour.
     `names` is called for the groups' names when something is first printed, and `scale` says in
     which working units the fleet and the system are given.
@@ -48,7 +44,6 @@ class Model(Assembly):
     sold: Linear
     u_buy: Linear
     u_sell: Linear
-    is_open = False  # true while a user's extension is adding to the model
 
     def __init__(
         self,
@@ -69,19 +64,32 @@ class Model(Assembly):
         if tight or np.isinf(system.market.buy_limit + system.market.sell_limit):
             self.trading = fleet.trading(system)
 
-        Renewables(system.curtailable).add_to(self)
+        self.add_component(Renewables(system.curtailable))
         self._add_commitment()
         self._add_output()
         place_of_balance = len(self.program.blocks)
         self._add_fuel_cost()
-        self.trading.add_to(self)
+        self.add_component(self.trading)
         self._add_emissions()
-        for component in system.components:
-            component.add_to(self)
-        self._add_system_rows(place_of_balance)
-        self.cost, self.emissions = self.contributed.cost, self.contributed.tonnes  # (18), (14)
-        # Whatever comes after these is a user's extension.
-        self.own_width, self.own_blocks = self.program.width, len(self.program.blocks)
+        place_of_cap = len(self.program.blocks)
+        self.add_components(system.components)
+        added_blocks = len(self.program.blocks) - place_of_cap
+        self._add_system_rows(place_of_balance, place_of_cap)
+        self.own_blocks = len(self.program.blocks) - added_blocks
+
+    @property
+    def cost(self) -> Linear:
+        """ℓ of (18)."""
+        return self.contributed.cost
+
+    @cost.setter
+    def cost(self, _: Linear) -> None:
+        raise InputError("an extension changed the cost; to add to it, call `add_cost`")
+
+    @property
+    def emissions(self) -> Linear:
+        """The left side of (19)."""
+        return self.contributed.tonnes
 
     @property
     def names(self) -> list[str]:
@@ -98,11 +106,11 @@ class Model(Assembly):
         integer: bool = False,
     ) -> Linear:
         """For an `Extension`: new variables, groups × hours unless told, kept as `model.<name>`."""
-        if not self.is_open:
+        if self._adding is None:
             raise InputError(ONLY_IN_EXTENSIONS)
         if not (isinstance(name, str) and name.isidentifier()):
             raise InputError(f"a variable's name must be a Python name such as 'w', not {name!r}")
-        if hasattr(self, name) or name in ("pair", "early", "x"):
+        if hasattr(self, name) or name in ("pair", "early", "x", *self.program.named):
             raise InputError(f"the name {name!r} is in use in the model; choose another")
         where = np.ones(self.u.shape if shape is None else shape, dtype=bool)
         try:
@@ -131,7 +139,7 @@ class Model(Assembly):
         return ENTRIES_PER_HOUR + min(window, len(self.hour))
 
     def _add_commitment(self) -> None:
-        """(10)–(13), and the cost of starts."""
+        """(10)–(13), and the cost of starts and stops."""
         f, program = self.fleet, self.program
         self.may_run = np.ones((len(f), len(self.hour)), dtype=bool)
         held = self.hour <= f.held
@@ -150,6 +158,8 @@ class Model(Assembly):
         program.add(self.d >= 0, "state")  # (13)
         self.surcharge = tight_rows.cold_starts(self) if self.tight else self._add_cold_starts()
         self.contribute(cost=(f.hot_cost * s + self.surcharge).sum())
+        if f.stop_cost.any():
+            self.contribute(cost=(f.stop_cost * self.d).sum())
 
     def _add_cold_starts(self) -> Linear:
         """(3) for each tier: a start pays the next one's surcharge S̃ unless the unit ran lately."""
@@ -218,7 +228,7 @@ class Model(Assembly):
         self.h = program.variables(upper=0, name="h")  # set free only by (31)
         self.contribute(tonnes=(f.a * self.u + f.b * self.P).sum() + self.eta)
 
-    def _add_system_rows(self, place: int) -> None:
+    def _add_system_rows(self, place: int, place_of_cap: int) -> None:
         """The rows that tie the components together. They are made last, when the sums are
         complete, and go where the paper has them. Ramping reserve is also spare capacity."""
         system, sums, add = self.system, self.contributed, self.program.add
@@ -228,7 +238,7 @@ class Model(Assembly):
             system.reserve,
         )
         allowed = system.market.allowance + self.bought - self.sold
-        add(sums.tonnes - self.h <= allowed, "cap")  # (19)
+        add(sums.tonnes - self.h <= allowed, "cap", place_of_cap)  # (19)
         add(sums.supply == system.demand, "balance", place)  # (6)
         add(sums.capacity >= need, "reserve", place + 1)  # (7)
         add(sums.ramping >= system.ramping_reserve, "ramping_reserve", place + 2)

@@ -66,16 +66,18 @@ def group_names(case: Case, rows: Indices, labels: Indices) -> list[str]:
     ]
 
 
-def as_point(model: Model, labels: Indices, on: Array, p: Array) -> Array:
+def as_point(
+    model: Model, labels: Indices, on: Array, p: Array, rest: Array | float = 0.0
+) -> Array:
     """The model's point for a schedule of units (p is projected), with z and η at their least.
 
     If the schedule is feasible, the point satisfies every row and `model.cost` is its cost.
-    Variables that an extension added are left at 0.
+    `rest` holds the variables of the further components.
     """
     units, market = model.fleet[labels], model.system.market
     squares, starts = units.c * p**2, np.diff(on, prepend=units.u0).clip(0)
-    excess = (units.a * on + units.b * p + squares).sum() - market.allowance
     x = np.zeros(model.program.width)
+    x[model.own_width :] = rest
     for variable, per_unit in [
         (model.u, on), (model.s, starts), (model.P, p), (model.eta_terms, squares),
         (model.z, on * units.fuel(p, model.pieces)),
@@ -83,8 +85,8 @@ def as_point(model: Model, labels: Indices, on: Array, p: Array) -> Array:
     ]:  # fmt: skip
         variable.assign(x, totals(labels, per_unit))
     model.eta.assign(x, squares.sum())
-    model.curtailed.assign(x, model.output(x) - model.system.demand)
-    model.trading.settle(model, x, excess)
+    model.curtailed.assign(x, model.contributed.supply(x) - model.system.demand)
+    model.trading.settle(model, x, float(model.emissions(x)) - market.allowance)
     _charge_starts(model, labels, on, x)
     return x
 

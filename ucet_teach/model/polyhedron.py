@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 class Polyhedron:
     """`matrix @ x <= limit` (`==` where `equal`) and `lower <= x <= upper`, with the objective
-    `cost @ x` in the case's own money. It is a copy: changing it changes no solve."""
+    `cost @ x + offset` in the case's own money. It is a copy: changing it changes no solve."""
 
     def __init__(self, model: Model, blocks: Sequence[Rows]) -> None:
         program, self._model, self._blocks = model.program, model, tuple(blocks)
@@ -35,6 +35,7 @@ class Polyhedron:
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
         self.integer = program.integer.copy()
         self.cost: Array = model.cost.gradient(program.width) * model.scale.money
+        self.offset = float(model.cost.constant) * model.scale.money
         own = set(program.blocks)
         self.is_cut = np.repeat([rows not in own for rows in blocks], list(map(len, blocks)))
         columns = np.arange(program.width, dtype=np.int32)[:, None]
@@ -95,11 +96,20 @@ class Polyhedron:
         export.write(self._problem(integer), path, overwrite)
 
     def _problem(self, integer: bool) -> export.Problem:
-        columns, rows = export.file_names(self._column_labels(), self._row_labels())
+        """Not every reader takes a constant in the objective, so a variable fixed at 1 bears it."""
+        constant = [Label("constant")] * (self.offset != 0)
+        columns, names = export.file_names(self._column_labels() + constant, self._row_labels())
+        one = np.ones(len(constant))
         return export.Problem(
-            self.rows, self.lower, self.upper, self.integer & integer, self.cost, columns, rows,
-            self._model.scale,
-        )  # fmt: skip
+            Rows.stack([self.rows], len(columns)),
+            lower=np.append(self.lower, one),
+            upper=np.append(self.upper, one),
+            integer=np.append(self.integer & integer, one < 0),
+            cost=np.append(self.cost, self.offset * one),
+            column_names=columns,
+            row_names=names,
+            scale=self._model.scale,
+        )
 
     def _column_labels(self) -> list[Label]:
         return [self._model.program.names.column(j) for j in range(len(self.lower))]

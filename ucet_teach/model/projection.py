@@ -58,7 +58,7 @@ def project(case: Case) -> dict[str, Array]:
         "min_up": get("min_up").clip(1, case.hours),
         "min_down": get("min_down").clip(1, case.hours),
         "hot_hours": hot_hours, "hot_cost": hot, "cold_cost": cold,
-        "warm_hours": warm_hours, "warm_costs": warm,
+        "warm_hours": warm_hours, "warm_costs": warm, "stop_cost": get("shutdown_cost"),
         "u0": online.astype(float),
         "p0": online * share(get("initial_power") - p_min),
         "idle0": (-initial).clip(0, cold_after + 1),  # all cold units are alike

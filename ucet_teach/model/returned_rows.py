@@ -16,7 +16,7 @@ def checked_rows(made: object, program: Program, who: str, equalities: bool = Fa
     """The blocks of rows in `made`, which may be one block, None, or any nesting of these."""
     blocks = list(_blocks(made, who))
     for rows in blocks:
-        if rows.matrix.shape[1] > program.width:
+        if rows.matrix.indices.max(initial=-1) >= program.width:
             raise InputError(
                 f"{who} used variables of another model. One solve builds several, so take every "
                 "variable from the model that you are given, and keep none between calls"

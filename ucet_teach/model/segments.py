@@ -19,8 +19,6 @@ from .formulation import ENTRIES_PER_HOUR, Model
 class SegmentModel(Model):
     """The model of a fixed `commitment`, with a cut on each term of η at the P̃ in `level`."""
 
-    is_fixed = True
-
     def __init__(
         self, fleet: Fleet, system: System, pieces: Pieces, commitment: Array, level: Array
     ) -> None:
@@ -31,7 +29,7 @@ class SegmentModel(Model):
         return ENTRIES_PER_HOUR
 
     def _add_commitment(self) -> None:
-        """u, s and d are constants, and so is the cost of starts."""
+        """u, s and d are constants, and so is the cost of starts and stops."""
         f, on = self.fleet, 1.0 * self.may_run
         change = np.diff(on, prepend=f.u0)
         self.u, self.s, self.d = (Linear.of(f.n * v) for v in (on, change > 0, change < 0))

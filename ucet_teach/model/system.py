@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from ..case import Array, Case, Market
 from ..case.dimensions import MASS, dimensions
 from .components import Component
 from .components.renewables import curtailed_alike, renewable_limits
+from .components.shedding import Shedding
+from .components.storage import Storage
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +40,29 @@ class System:
     def of(case: Case) -> System:
         least, most = (limit.sum(axis=0) for limit in renewable_limits(case))
         demand, reserve = np.array(case.demand, float), np.array(case.reserve, float)
-        return System(
-            demand - most, reserve, case.market, most - least, np.array(case.ramping_reserve)
-        )
+        ramping, components = np.array(case.ramping_reserve), list[Component]()
+        if case.storage:
+            components.append(Storage(case.storage))
+        if case.shed_price:
+            components.append(Shedding(demand, np.array(case.shed_price)))
+        return System(demand - most, reserve, case.market, most - least, ramping, (*components,))
+
+    def including(self, component: Component) -> System:
+        return replace(self, components=(*self.components, component))
+
+    @property
+    def stands_alone(self) -> bool:
+        """Do the components leave the fleet's variables alone?"""
+        return all(component.stands_alone for component in self.components)
+
+    @cached_property
+    def ranges(self) -> tuple[Array, Array]:
+        """`Component.ranges`, for all the components together."""
+        supply, tonnes = np.zeros((2, len(self.demand))), np.zeros(2)
+        for component in self.components:
+            its_supply, its_tonnes = component.ranges(len(self.demand))
+            supply, tonnes = supply + its_supply, tonnes + its_tonnes
+        return supply, tonnes
 
     def __iter__(self) -> Iterator[Any]:
         """The paper's three parts, for `demand, reserve, market = system`."""
@@ -61,9 +84,10 @@ def scaled(market: Market, share: float) -> Market:
     return replace(market, **{name: share * getattr(market, name) for name in tonnes})
 
 
-def megawatts(case: Case, on: Array, p: Array) -> Array:
-    """Every unit's MW, from projected outputs. Renewables fill what is left."""
+def megawatts(case: Case, on: Array, p: Array, supply: Array | float = 0.0) -> Array:
+    """Every unit's MW, from projected outputs. Renewables fill what they and `supply` leave."""
     low, high = case.column("p_min")[:, None], case.column("p_max")[:, None]
     power, renewable = on * (low + (high - low) * p).clip(low, high), case.column("renewable") > 0
-    power[renewable] = curtailed_alike(case, case.demand - power[~renewable].sum(axis=0))
+    wanted = np.array(case.demand) - supply - power[~renewable].sum(axis=0)
+    power[renewable] = curtailed_alike(case, wanted)
     return power

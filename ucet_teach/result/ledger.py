@@ -125,21 +125,19 @@ class Ledger:
         power: Array,
         supply: Array | None = None,
         added_cost: float = 0.0,
-        is_allowed: Callable[[], bool] = lambda: True,
         flows: Flows | None = None,
     ) -> None:
         """Check a schedule against the physical rules, and keep it if it is the cheapest so far.
 
-        A reference model that its user has extended may `supply` some MW from outside the fleet, at an
-        `added_cost`. The fleet is then checked against the demand that is left to it.
-        The fast solver hands over all such things as `flows`.
-        `is_allowed` has the last word on a schedule that would be kept.
+        `flows` is the rest of the schedule. A reference model that its user has extended gives
+        only the MW that it may `supply` from outside the fleet, and their `added_cost`. The
+        fleet is then checked against the demand that is left to it.
         """
         case = self.given if supply is None else _net_of(self.given, supply * self.scale.power)
         flows = flows or replace(Flows.none(case), added_cost=added_cost)
         megawatts, in_full = power * self.scale.power, self.scale.grow(flows)
         found = audit(case, on, megawatts, self.pieces, self._natural_scale, in_full)
-        if found.feasible and found.cost / self.scale.money < self.cost and is_allowed():
+        if found.feasible and found.cost / self.scale.money < self.cost:
             self.best, self._served = Schedule(on, power, found, flows), case
             self.prices = None
 

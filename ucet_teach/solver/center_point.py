@@ -31,7 +31,11 @@ def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
     groups promise more than their units can deliver, and must be broken up.
     """
     settings, engine = run.settings, run.engine
-    outer = OuterApproximation(run.model(part, labels), settings.cuts)
+    model = run.model(part, labels)
+    outer = OuterApproximation(model, settings.cuts)
+    # The components' integer variables seldom matter, so the searches relax them until they do.
+    is_relaxed = part.system.stands_alone and len(model.integer_columns) > 0
+    model.program.integer[model.integer_columns] = not is_relaxed
 
     # 0) Initialisation: LA gives the cuts Ω^R and the center.
     relaxed = None
@@ -57,6 +61,9 @@ def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
                 return None
             # 5) and 6) Can its commitment meet the cap (31), and at what least cost (30)?
             verdict = finder.judge(trial, examination.dispatch_and_cut())
+            if verdict == "stalled" and is_relaxed and model.rounded(trial.x) is None:
+                model.program.integer[model.integer_columns] = True
+                verdict, is_relaxed = "again", False
             if verdict == "stalled" and not run.finished:
                 return examination.on
     return None
@@ -67,7 +74,7 @@ def finders(stage: Stage) -> list[Finder]:
     run, part, settings = stage.run, stage.part, stage.run.settings
     has_boxes = settings.restricted and stage.relaxed is not None
     by_days = has_boxes and run.is_long and settings.uses("relax and fix")
-    by_days = by_days and not settings.is_extended
+    by_days = by_days and part.system.stands_alone
     chosen: list[Finder] = [ByDays(stage)] if by_days else []
     on_totals = [OnTotals(stage)] if _suits_a_tree(stage) else []
     if part.is_pooled:  # what this looser model cannot do quickly is left to the groups

@@ -14,8 +14,10 @@ from ..model import Model
 from ..model.components import Assembly, Component
 from ..model.components.market import Trading
 from ..model.cuts import OuterApproximation, per_term
+from ..model.extension import UserRules
 from ..model.fleet import Fleet, System
 from .decomposition.pricing import price
+from .run import Run
 from .settings import Settings
 
 ONE = Scale()
@@ -46,27 +48,33 @@ def plain_shortage(f: Fleet, system: System, scale: Scale = ONE, names: Sequence
     most = (available * (f.p_min + f.span * climbed.clip(0, 1))).sum(axis=0)
     lowest = np.maximum(f.floor, (f.p0 - hour * f.down) * (hour < f.first_stop()))
     least = (must_run * (f.p_min + f.span * lowest)).sum(axis=0)
-    demand, reserve = system.demand, np.maximum(system.reserve, system.ramping_reserve)
+    least_supply, most_supply = system.ranges[0]
+    demand = system.demand - most_supply
+    reserve = np.maximum(system.reserve, system.ramping_reserve)
     enough = demand <= capacity + NOISE
     culprits = "that must run, or cannot" if f.needed.any() else "that cannot"
     return _report(
         scale,
         (demand - capacity, "lacks {} MW of capacity"),
-        ((demand + reserve - capacity) * enough, "lacks {} MW of reserve"),
-        ((demand - most) * enough, "lacks {} MW of ramping up from the initial state"),
+        (np.where(enough, demand + reserve - capacity, 0), "lacks {} MW of reserve"),
+        (np.where(enough, demand - most, 0), "lacks {} MW of ramping up from the initial state"),
         (
-            least - demand - system.curtailable,
+            least + least_supply - system.demand - system.curtailable,
             f"has {{}} MW too much from units {culprits} yet stop or ramp down",
         ),
     )
 
 
-def explain(groups: Fleet, system: System, engine: Engine, scale: Scale) -> str:
-    """The reason why a model on these groups was infeasible, or "" if none is found."""
-    unlimited = replace(system, market=replace(system.market, buy_limit=np.inf))
-    return _least_violation(groups, unlimited, engine, scale) or _least_emissions(
-        groups, system, engine, scale
-    )
+def explain(run: Run) -> str:
+    """The reason why the model was infeasible, or "" if none is found in the case's own rules."""
+    system = System.of(run.case) if run.only_reformulates else run.whole.system
+
+    def model_of(system: System) -> Model:
+        return run.model(replace(run.whole, system=system), run.labels, tight=True, pieces=1)
+
+    unlimited, slack = replace(system, market=replace(system.market, buy_limit=np.inf)), _Slack()
+    reason = _least_violation(model_of(unlimited.including(slack)), slack, run.engine, run.scale)
+    return reason or _least_emissions(model_of(system), run.engine, run.scale)
 
 
 class _Slack(Component):
@@ -79,14 +87,14 @@ class _Slack(Component):
         )
 
 
-def _least_violation(groups: Fleet, system: System, engine: Engine, scale: Scale) -> str:
-    slack = _Slack()
-    m = Model(groups, replace(system, components=(*system.components, slack)), tight=True, pieces=1)
+def _least_violation(m: Model, slack: _Slack, engine: Engine, scale: Scale) -> str:
+    titles = [component.title for component in m.system.components if component.title]
     # Give up reserve before demand, and name a shortage where a surplus would explain as much.
     total = (slack.short + 1.01 * slack.over + 0.1 * slack.thin).sum()
     found = engine.milp(m.program, total, Limits(engine.remaining / 2, relative_gap=0.005))
     if found.status == "infeasible":
-        return "some unit cannot keep to its hourly limits within its own ramps and minimum times"
+        own = "some unit cannot keep to its hourly limits within its own ramps and minimum times"
+        return own + ", or your extension's rows cannot hold" * (UserRules.title in titles)
     if found.x is None or found.bound < NOISE / 10:
         return ""
     misses = _report(
@@ -95,16 +103,16 @@ def _least_violation(groups: Fleet, system: System, engine: Engine, scale: Scale
         (slack.over(found.x), "has {} MW too much"),
         (slack.thin(found.x), "lacks {} MW of reserve"),
     )
+    *rules, last = "ramping limits", "minimum outputs", "minimum times", *titles
     return (
-        "ramping limits, minimum outputs and minimum times keep the units from following the "
-        f"demand; in the nearest schedule found, {misses}"
+        f"{', '.join(rules)} and {last} keep the units from following the demand; "
+        f"in the nearest schedule found, {misses}"
     )
 
 
-def _least_emissions(groups: Fleet, system: System, engine: Engine, scale: Scale) -> str:
+def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
     """Minimise emissions by outer approximation, first by LPs and then by MILPs."""
-    cap = Trading(system.market).cap
-    m = Model(groups, system, tight=True, pieces=1)
+    cap = Trading(m.system.market).cap
     outer = OuterApproximation(m, [per_term])
     m.h.assign(outer.program.upper, np.inf)
     least = -np.inf
@@ -128,6 +136,9 @@ def _least_emissions(groups: Fleet, system: System, engine: Engine, scale: Scale
 def priced_excess(f: Fleet, system: System, engine: Engine, scale: Scale) -> str:
     """For fleets too varied for one LP: bound the least emissions by pricing, as if they were
     the cost, and say if even that bound breaks the cap."""
+    others = Assembly.of(system.components, len(system.demand)).contributed
+    if any(part.weights.any() or part.constant for part in (others.cost, others.tonnes)):
+        return ""  # their costs would pass for tonnes
     fleet = f.charged_for_tonnes()
     bounds: list[float] = []
     no_market = replace(system, market=Market(0, 0, 0))

@@ -1,47 +1,67 @@
 """The two subproblems with the commitment fixed: feasibility (31) and least cost (30).
 
-Both are convex, and are solved by cutting planes on one LP with a row of units for each distinct
+Both are solved by cutting planes on one LP with a row of units for each distinct
 trajectory. Identical units on one trajectory lose nothing by sharing their load equally.
 """
 
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
+from ..algebra import Linear
 from ..case import Array
 from ..case.options import Pieces
-from ..engine import Engine, Solution
+from ..case.validate import RELATIVE_TOLERANCE, TONNE_TOLERANCE
+from ..engine import Engine, Limits, Solution
+from ..engine.requests import LP_TOLERANCE
+from ..model import Model
 from ..model.components.market import Trading
 from ..model.cuts import fuel_cuts, generate, make_trial, per_term, worth_adding
-from ..model.fleet import Fleet, System
-from ..model.groups import by_trajectory
+from ..model.fleet import Fleet, Indices, System
+from ..model.groups import by_trajectory, totals
 from ..model.segments import SegmentModel
 from ..result import Prices
 
-MAX_ROUNDS = 100
+MAX_ROUNDS = 100  # of cuts; the error falls about fourfold in each
 FINEST = 1e-10  # the tightest tolerance that the LP solvers take
+LEAST_CUT = 2 * LP_TOLERANCE  # the solver would not notice a shallower one
+IDLE_ROUNDS, SMALL_ERROR = 5, 1e-6  # so many rounds without progress, this near, end the cutting
+EXACT = 1e-9  # of a row or of the cost: what must hold here, if the validator is to agree
+NODES = 200  # for the components' integer variables, which rounding mostly settles
 
 
 class Dispatch:
-    """The outputs of `units` under the commitment `on`, starting from the guess `level`."""
+    """The model `m` with its commitment fixed at `on`. Units with equal `labels` form a group."""
 
-    def __init__(
-        self, units: Fleet, system: System, on: Array, level: Array, buying: bool, pieces: Pieces
-    ) -> None:
-        self.on, self.buying = on, buying
-        self.prices: Prices | None = None  # of the last solution of (30)
-        self._lp_tolerance = 1e-8
-        self.labels = by_trajectory(units.kinds(), on)
-        first = np.unique(self.labels, return_index=True)[1]
-        self.model = m = SegmentModel(
-            units.grouped(self.labels), system, pieces, on[first], level[first]
-        )
-        self.cap = Trading(system.market).cap
-        if not m.trading.is_convex:
-            (m.u_sell if buying else m.u_buy).assign(m.program.upper, 0)
-            self.cap = self.cap if buying else system.market.allowance
+    def __init__(self, m: Model, labels: Indices, on: Array, buying: bool) -> None:
+        self.model, self.labels, self.on, self.buying = m, labels, on, buying
+        self.cost, self.cap = m.trading.one_sided(m, buying), Trading(m.system.market).cap
+        # These two belong to the last solution of (30).
+        self.prices: Prices | None = None
+        self.rest = np.zeros(0)  # the variables of the further components
+        self._lp_tolerance = LP_TOLERANCE
+
+    @staticmethod
+    def of(
+        units: Fleet, system: System, on: Array, level: Array, buying: bool, pieces: Pieces
+    ) -> Dispatch:
+        """On the lean LP, starting from the guess that the units' P̃ is `level`."""
+        labels = by_trajectory(units.kinds(), on)
+        first = np.unique(labels, return_index=True)[1]
+        m = SegmentModel(units.grouped(labels), system, pieces, on[first], level[first])
+        return Dispatch(m, labels, on, buying)
+
+    @staticmethod
+    def within(m: Model, labels: Indices, on: Array, buying: bool) -> Dispatch:
+        """On a full model, whose counts this fixes."""
+        starts = np.diff(on, prepend=m.fleet.u0[labels]).clip(0)
+        for variable, per_unit in ((m.u, on), (m.s, starts)):
+            variable.assign(m.program.lower, totals(labels, per_unit))
+            variable.assign(m.program.upper, totals(labels, per_unit))
+        return Dispatch(m, labels, on, buying)
 
     def shortfall(self, engine: Engine, tolerance: float) -> float:
         """h of (31): the tonnes by which the cleanest dispatch must exceed the cap, at least.
@@ -49,11 +69,11 @@ class Dispatch:
         m = self.model
         f = m.fleet
         dirtiest = (f.n * m.may_run * (f.a + (f.b + f.c).clip(0))).sum()
-        if dirtiest <= self.cap:
-            return 0.0 if engine.lp(m.program, m.cost).x is not None else math.inf
+        if dirtiest + m.system.ranges[1].max() <= self.cap:
+            return 0.0 if self._solve(engine, self.cost).x is not None else math.inf
         m.h.assign(m.program.upper, math.inf)
         for _ in range(MAX_ROUNDS):
-            lp = engine.lp(m.program, m.emissions)
+            lp = self._solve(engine, m.emissions)
             if lp.x is None:
                 return math.inf
             h = lp.bound - self.cap
@@ -72,6 +92,8 @@ class Dispatch:
         """
         m, hair, may_lower = self.model, 0.0, True
         least_error, idle_rounds = math.inf, 0
+        if not m.system.stands_alone:  # an extension's rows may rest on η, and are checked too
+            tolerance = min(tolerance, 100 * EXACT * m.fleet.emission_range(1)[1])
         for _ in range(MAX_ROUNDS):
             m.h.assign(m.program.lower, -hair)
             m.h.assign(m.program.upper, -hair)
@@ -85,10 +107,11 @@ class Dispatch:
             # Cuts stop helping once they are within the LP solver's own tolerance.
             idle_rounds = 0 if m.g(x) < least_error else idle_rounds + 1
             least_error = min(least_error, m.g(x))
-            stuck = idle_rounds >= 5 and least_error < 1e-6 * (1 + abs(self._emissions(x)))
+            is_near = least_error < SMALL_ERROR * (1 + abs(self._emissions(x)))
+            stuck = idle_rounds >= IDLE_ROUNDS and is_near
             converged = m.g(x) <= tolerance or not self._cut(x) or stuck
-            if converged and over <= 5e-7 + 5e-10 * abs(self.cap):  # half the validator's slack
-                self.prices = self._prices(lp.duals)
+            if converged and over <= (TONNE_TOLERANCE + RELATIVE_TOLERANCE * abs(self.cap)) / 2:
+                self.prices, self.rest = self._prices(lp.duals), x[m.own_width :]
                 return (m.P(x) / m.fleet.n).clip(0, 1)[self.labels]
             if converged and may_lower:
                 hair += 2 * over
@@ -99,7 +122,7 @@ class Dispatch:
     def _follow_fuel(self, engine: Engine, money: float) -> Solution:
         """Solve the LP, adding cuts until it understates exact fuel curves by `money` at most."""
         m, previous = self.model, None
-        lp = engine.lp(m.program, m.cost, self._lp_tolerance)
+        lp = self._solve(engine, self.cost, money)
         for _ in range(MAX_ROUNDS):
             if lp.x is None:
                 break
@@ -110,24 +133,37 @@ class Dispatch:
             self._lp_tolerance = FINEST if is_stuck else self._lp_tolerance
             m.program.add(rows)
             self._cut(lp.x)
-            lp, previous = engine.lp(m.program, m.cost, self._lp_tolerance), error
+            lp, previous = self._solve(engine, self.cost, money), error
         return lp
 
+    def _solve(self, engine: Engine, objective: Linear, money: float = 0.0) -> Solution:
+        """The LP. If its solution cannot be rounded, a MILP first fixes the integers."""
+        m, columns = self.model, self.model.integer_columns
+        lp = engine.lp(m.program, objective, self._lp_tolerance)
+        if lp.x is None or len(columns) == 0 or m.rounded(lp.x, EXACT) is not None:
+            return lp
+        limits = Limits(absolute_gap=money, relative_gap=EXACT, nodes=NODES, proof=False)
+        if (x := engine.milp(m.program, objective, limits).x) is None:
+            return Solution("stopped")
+        fixed = m.program.copy()
+        fixed.lower[columns] = fixed.upper[columns] = x[columns].round()
+        return engine.lp(fixed, objective, self._lp_tolerance)
+
     def _prices(self, duals: Array | None) -> Prices | None:
-        """The multipliers of (6) and (19). Demand also enters (7), if renewables can give way."""
+        """The multipliers of (6) and (19). More demand also needs more capacity, in (7)."""
         if duals is None:
             return None
-        m = self.model
-        balance, reserve, cap = (
-            m.program.duals_of(r, duals) for r in ("balance", "reserve", "cap")
-        )
-        return Prices(balance - reserve * (m.system.curtailable > 0) + 0.0, 0.0 - float(cap))
+        dual = partial(self.model.program.duals_of, duals=duals)
+        energy = dual("balance") - dual("reserve") + 0.0
+        for component in self.model.system.components:
+            energy = component.energy_prices(energy)
+        return Prices(energy, 0.0 - float(dual("cap")))
 
     def _emissions(self, x: Array) -> float:
         return float(self.model.emissions(x)) + self.model.g(x)
 
     def _cut(self, x: Array) -> bool:
         rows = generate([per_term], make_trial(self.model, x))
-        keep = worth_adding(rows.violation(x), least=2e-8)
+        keep = worth_adding(rows.violation(x), LEAST_CUT)
         self.model.program.add(rows[keep])
         return bool(keep.any())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral
 from types import ModuleType
 
@@ -12,11 +13,12 @@ from ..case.options import Pieces, check_run, require, require_papers_model
 from ..engine import Engine, OutOfTime
 from ..errors import InputError, SolverError, TooLarge
 from ..model.cuts import Cut
+from ..model.extension import extensions
 from ..result import Progress, Result
 from .phases import explain_infeasibility, search
 from .polish import finish, time_to_keep
 from .run import Run
-from .settings import Settings, choose
+from .settings import METHODS, Settings, choose
 
 # Seconds, and the most of the time limit, held back so that the whole command ends inside it.
 START_UP, START_UP_SHARE = 1.0, 0.02
@@ -75,6 +77,8 @@ def solve(
             case, gap=gap, time_limit=time_limit, pieces=int(pieces), progress=progress
         )
     settings = choose(method, gap, pieces=pieces, **options)
+    if len(extensions(settings.cuts)) == len(settings.cuts):  # something must see to (20)
+        settings = replace(settings, cuts=(*METHODS[method].cuts, *settings.cuts))
     return solve_with(case, settings, method, solver, time_limit, progress, threads)
 
 
@@ -94,6 +98,7 @@ def solve_with(
         Run(case, settings, engine, progress) as run,
     ):
         try:
+            run.extend()
             search(run)
             explain_infeasibility(run)
         except OutOfTime:

@@ -27,7 +27,8 @@ class Examination:
         if isinstance(model, FamilyModel):
             self.on = model.deal(self.on, x)
         self.level = (model.P(x) / model.online(x))[self.labels]
-        self.run.offer(self.part, self.on, self.level)  # often a schedule as it stands
+        self.rest = x[model.own_width :]
+        self.run.offer(self.part, self.on, self.level, self.rest)  # often a schedule as it stands
 
     def dispatch_and_cut(self) -> Outcome:
         """Offer the run the best schedule with this commitment, and add points to Ω^R."""
@@ -37,10 +38,12 @@ class Examination:
         if p is None or run.settings.cut_everywhere:
             violation += self._cut_off_trial_point()
         if p is not None:
-            run.offer(self.part, self.on, p)
+            run.offer(self.part, self.on, p, self.rest)
             run.record("dispatch")
             if not run.finished:
-                schedule = as_point(self.model, self.labels, self.on, p)
+                schedule = as_point(
+                    self.model, self.labels, self.on, p, self.x[self.model.own_width :]
+                )
                 violation += self._cut_at(schedule)
                 self.outer.refine_fuel(self.x, at=schedule)
         return Outcome(self.cost_before - run.cost, violation / self.tolerance + fuel_error / money)
@@ -49,7 +52,7 @@ class Examination:
         """The projected outputs that solve (30), or None if (31) says that there are none."""
         run, part, engine = self.run, self.part, self.run.engine
         buying = bool(self.model.u_buy(self.x) > 0.5)
-        fixed = Dispatch(part.units, part.system, self.on, self.level, buying, run.settings.pieces)
+        fixed = run.dispatch(part, self.on, self.level, buying)
         h, precision = 0.0, (self.tolerance / 10, run.settings.money(self.model.cost(self.x)) / 4)
         if self.g >= self.tolerance:  # 5) Integer variable feasibility adjustment, (31).
             h = fixed.shortfall(engine, min(self.tolerance, EPSILON))
@@ -60,7 +63,8 @@ class Examination:
             run.last_dispatch = fixed
         may_repair = self.model.fleet.n.max() > 1 and run.settings.uses("repair")
         if p is None and may_repair and (mended := self._repair(fixed)):
-            self.on, p = mended.on, mended.cheapest(engine, *precision)
+            fixed, self.on, p = mended, mended.on, mended.cheapest(engine, *precision)
+        self.rest = fixed.rest
         return p
 
     def _repair(self, failed: Dispatch) -> Dispatch | None:
@@ -72,7 +76,7 @@ class Examination:
         self.run.record("repair", note="failed" if on is None else "starts and stops moved")
         if on is None:
             return None
-        return Dispatch(part.units, part.system, on, on / 2, failed.buying, settings.pieces)
+        return self.run.dispatch(part, on, on / 2, failed.buying)
 
     def _cut_off_trial_point(self) -> float:
         """Step 5's cuts, from a line search towards the center. Returns their violation."""
@@ -91,7 +95,6 @@ class Examination:
         unused = model.system.market.allowance + traded - model.emissions(schedule)
         if unused > EPSILON and not self.run.settings.cut_everywhere:
             return 0.0  # η can take up these tonnes, so g < −ε and the paper makes no cut
-        schedule[model.own_width :] = self.x[model.own_width :]  # (30) has no added variables
         sharing = model.online(schedule)
         trial = make_trial(model, schedule, outer.center, sharing, outer.program.blocks)
         rows = generate(outer.cuts, trial)

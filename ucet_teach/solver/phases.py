@@ -101,8 +101,7 @@ def solve_groups(run: Run) -> None:
 def explain_infeasibility(run: Run) -> None:
     """Once the search has proved that there is no schedule, find the reason if none is known."""
     if run.bound == np.inf and not run.reason:
-        groups = run.whole.units.grouped(run.labels)
-        run.reason = explain(groups, run.whole.system, run.engine, run.scale)
+        run.reason = explain(run)
 
 
 def _suits_pricing(run: Run) -> bool:
@@ -120,7 +119,7 @@ def _suits_cores(run: Run) -> bool:
 def _suits_rolling(run: Run) -> bool:
     is_wanted = run.settings.restricted and run.settings.uses("rolling horizon")
     has_small_groups = np.bincount(run.labels).mean() < SMALL_GROUP
-    return is_wanted and run.is_long and has_small_groups and not run.settings.is_extended
+    return is_wanted and run.is_long and has_small_groups
 
 
 def _suits_families(run: Run) -> bool:
@@ -132,12 +131,20 @@ def _suits_lockstep(run: Run) -> bool:
     return run.settings.lockstep and run.settings.grouping
 
 
+def _answers_prices(component: Component) -> bool:
+    return component.answers_prices
+
+
+def _stands_alone(component: Component) -> bool:
+    return component.stands_alone
+
+
 PHASES = (
     Phase(add_up_limits),
-    Phase(open_by_prices, _suits_price_steps),
-    Phase(roll_horizon, _suits_rolling),
-    Phase(solve_cores, _suits_cores),
-    Phase(solve_families, _suits_families),
-    Phase(solve_in_lockstep, _suits_lockstep),
+    Phase(open_by_prices, _suits_price_steps, _answers_prices),
+    Phase(roll_horizon, _suits_rolling, _stands_alone),
+    Phase(solve_cores, _suits_cores, _answers_prices),
+    Phase(solve_families, _suits_families, _stands_alone),
+    Phase(solve_in_lockstep, _suits_lockstep, _stands_alone),
     Phase(solve_groups),
 )

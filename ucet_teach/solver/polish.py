@@ -9,8 +9,11 @@ import numpy as np
 from ..case import Case
 from ..engine import OutOfTime
 from ..errors import TooLarge
-from .dispatch import Dispatch
+from ..model.components.market import Trading
+from ..result.ledger import Schedule
+from .dispatch import EXACT
 from .run import Run
+from .settings import LEAST_TONNES
 
 PRECISION = 1e-13  # of the emissions and of the cost, for each unit and hour that is dispatched
 MOST_UNIT_HOURS = 60_000  # of distinct units; beyond this, the LP takes longer than the search
@@ -35,20 +38,25 @@ def finish(run: Run) -> None:
 
 def polish(run: Run) -> None:
     """Solve (30) for the whole fleet under the best schedule's commitment, unless that is done."""
-    best, whole = run.best, run.whole
-    if best is None or run.prices is not None:
+    whole = run.whole
+    if run.best is None or run.prices is not None:
         return
     if (whole.units.kinds().max() + 1) * run.case.hours > MOST_UNIT_HOURS:
         return
-    level = whole.projected(best.on, best.power)
-    buying, tonnes = best.audit.bought > 0, abs(best.audit.emissions) / run.scale.mass
-    fixed = run.last_dispatch  # if it fits, its LP is still warm
+    was_buying = run.best.audit.bought > 0
+    _dispatch_precisely(run, run.best, was_buying)
+    is_buying = run.best.audit.bought > 0
+    if is_buying != was_buying and not Trading(whole.system.market).is_convex:
+        _dispatch_precisely(run, run.best, is_buying)
+
+
+def _dispatch_precisely(run: Run, best: Schedule, buying: bool) -> None:
+    whole, fixed = run.whole, run.last_dispatch  # if it fits, its LP is still warm
     if fixed is None or fixed.buying != buying or not np.array_equal(fixed.on, best.on):
-        fixed = Dispatch(whole.units, whole.system, best.on, level, buying, run.pieces)
+        fixed = run.dispatch(whole, best.on, whole.projected(best.on, best.power), buying)
     share = min(PRECISION * fixed.model.may_run.size, COARSEST)
-    p = fixed.cheapest(run.engine, (share + 1e-9) * tonnes + 1e-7, share * abs(run.cost))
-    # (30) does not see an extension. If its solution obeys the added rows, they change no price.
-    if p is not None and run.allows(best.on, p):
-        run.offer(whole, best.on, p)
+    tonnes = (share + EXACT) * abs(best.audit.emissions) / run.scale.mass + LEAST_TONNES
+    p = fixed.cheapest(run.engine, tonnes, share * abs(run.cost))
+    if p is not None and run.offer(whole, best.on, p, fixed.rest):
         run.prices = fixed.prices
         run.record("prices")

@@ -84,6 +84,7 @@ def relax(
         settings = replace(settings, exhaust_cuts=exhaust)
     with Engine(solver, time_limit) as engine:
         run = Run(case, settings, engine)
+        run.extend()
         model = run.model(run.whole, run.labels)
         outer = OuterApproximation(model, settings.cuts)
         point, blocks = None, list(outer.program.blocks)

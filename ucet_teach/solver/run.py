@@ -11,19 +11,22 @@ from typing import Any
 import numpy as np
 
 from ..case import Array, Case
+from ..case.flows import Flows
 from ..engine import Engine
 from ..model import Model
-from ..model.extension import extended
+from ..model.components import Assembly
+from ..model.extension import UserRules, extensions
 from ..model.families import FamilyModel
 from ..model.fleet import Indices
-from ..model.groups import as_point, group_names
+from ..model.groups import as_point, by_trajectory, group_names
 from ..model.system import megawatts
 from ..result import Progress, Status
 from ..result.ledger import FAR, Ledger
-from .added_rows import AddedRows
 from .dispatch import Dispatch
 from .part import Part
 from .settings import AIMS, DAY, SMALLEST, Settings
+
+NO_REST = np.zeros(0)
 
 
 class Run(Ledger):
@@ -44,10 +47,10 @@ class Run(Ledger):
         self.is_long = case.hours > 2 * DAY
         self.is_small = case.size * case.hours <= SMALLEST
         self.reason = ""  # why there is no schedule, or why the search could not go on
+        self.rules: UserRules | None = None
         self.opening: Any = None  # what the price steps leave for the cutting planes
         self.last_dispatch: Dispatch | None = None  # of the whole fleet
         self._milps_logged = len(engine.nodes)
-        self._is_narrowed = False  # has an extension forbidden a feasible schedule?
 
     @property
     def finished(self) -> bool:
@@ -75,41 +78,75 @@ class Run(Ledger):
         """The case has been proved infeasible."""
         self.bound, self.reason = math.inf, reason
 
-    def model(self, part: Part, labels: Indices) -> Model:
-        """The part's model, extended as the user asked. Units with equal labels form a group."""
-        if part.is_pooled:
-            return FamilyModel(
-                part.units, labels, part.system, tight=self.settings.tight, pieces=self.pieces
-            )
-        settings, of_units = self.settings, labels if part.blocks is None else labels[part.blocks]
-        model = Model(
-            part.units.grouped(labels), part.system, tight=settings.tight, pieces=settings.pieces,
-            names=partial(group_names, self.case, part.rows, of_units), scale=self.scale,
-        )  # fmt: skip
-        return extended(model, settings.cuts)
+    def extend(self) -> None:
+        """Make the user's extensions a component of the system, and learn what they add."""
+        if not (given := extensions(self.settings.cuts)):
+            return
+        self.rules = rules = UserRules(given)
+        whole = replace(self.whole, system=self.whole.system.including(rules))
+        m = self.model(whole, self.labels)
+        rules.learn(m, may_copy=not self.settings.user_cuts)
+        if np.isinf(tonnes := rules.known_ranges[1]).any():  # (15) and (16) need their range
+            m.h.assign(m.program.upper, np.inf)
+            for end, sign in enumerate((1, -1)):
+                lp = self.engine.lp(m.program, sign * m.contributions[rules].tonnes)
+                tonnes[end] = 0 if lp.x is None else sign * lp.bound
+        self.whole = replace(whole, system=replace(whole.system))  # which forgets its old ranges
 
-    def allows(self, on: Array, p: Array) -> bool:
-        """Can this schedule of the whole fleet obey the rows that the user's extensions add?"""
-        if not self.settings.is_extended:
-            return True
-        added = self._added_rows
-        point = as_point(added.model, np.arange(len(on)), on, p)
-        is_allowed = added.broken(added.complete(point, self.engine)) is None
-        self._is_narrowed |= not is_allowed
-        return is_allowed
+    def model(self, part: Part, labels: Indices, **options: Any) -> Model:
+        """The part's model. Units with equal labels form a group."""
+        options = {"tight": self.settings.tight, "pieces": self.pieces, **options}
+        if part.is_pooled:
+            return FamilyModel(part.units, labels, part.system, **options)
+        of_units = labels if part.blocks is None else labels[part.blocks]
+        names = partial(group_names, self.case, part.rows, of_units)
+        groups = part.units.grouped(labels)
+        return Model(groups, part.system, names=names, scale=self.scale, **options)
+
+    def dispatch(self, part: Part, on: Array, level: Array, buying: bool = True) -> Dispatch:
+        """(30) and (31) for this commitment of the part's units."""
+        if part.system.stands_alone:
+            return Dispatch.of(part.units, part.system, on, level, buying, self.pieces)
+        # An extension may use any variable of the whole model, and have its own for each unit.
+        labels = by_trajectory(self.labels, on)
+        m, replica = self.model(part, labels), self._replica
+        if m.program.width - m.own_width != replica.program.width - replica.own_width:
+            labels, m = part.rows, self.model(part, part.rows)
+        return Dispatch.within(m, labels, on, buying)
 
     @cached_property
-    def _added_rows(self) -> AddedRows:
-        return AddedRows(self.model(self.whole, self.whole.rows))
+    def _replica(self) -> Assembly:
+        """The model in which the components' part of a schedule is read and checked."""
+        if self.whole.system.stands_alone:
+            return Assembly.of(self.whole.system.components, self.case.hours)
+        return self.model(self.whole, self.whole.rows)
 
-    def offer(self, part: Part, on: Array, p: Array) -> None:
-        """Replay a schedule of the part (p is projected); keep it if it is feasible and best."""
+    def offer(self, part: Part, on: Array, p: Array, rest: Array = NO_REST) -> bool:
+        """Replay a schedule of the part, and keep it if it is feasible and best. `p` is projected,
+        and `rest` holds the further components' variables. False if those break their rows."""
         all_on, all_p = part.on.copy(), part.p.copy()
         if part.blocks is not None:
             on, p = on[part.blocks], p[part.blocks]
         all_on[part.rows], all_p[part.rows] = on, p
-        power = megawatts(self.case, all_on, all_p)
-        self.replay(all_on, power, is_allowed=lambda: self.allows(all_on, all_p))
+        m, flows = self._replica, Flows.none(self.case)
+        if len(rest) != m.program.width - m.own_width:  # they are by group, and not by unit
+            return False
+        point = as_point(m, self.whole.rows, all_on, all_p, rest) if isinstance(m, Model) else rest
+        if (x := m.rounded(point)) is None:
+            return False
+        for component in self.whole.system.components:
+            flows = replace(flows, **component.flows(m, x))
+        self.replay(all_on, megawatts(self.case, all_on, all_p, flows.supply), flows=flows)
+        return True
+
+    def offer_commitment(self, on: Array, level: Array) -> None:
+        """Offer the cheapest dispatch of this commitment of the whole fleet, if it has one."""
+        fixed, settings = self.dispatch(self.whole, on, level), self.settings
+        cost, tonnes = (total.sum() for total in self.whole.units.totals(on, level, self.pieces))
+        p = fixed.cheapest(self.engine, settings.tonnes(tonnes), settings.money(cost))
+        if p is not None:
+            self.last_dispatch = fixed
+            self.offer(self.whole, on, p, fixed.rest)
 
     def record(
         self, kind: str, bound: float = -math.inf, g: float | None = None, **details: Any
@@ -124,9 +161,14 @@ class Run(Ledger):
             return self.record
         return lambda kind, bound=None, **details: self.record(kind, **details)
 
+    @property
+    def only_reformulates(self) -> bool:
+        """Is there an extension that adds only variables and rows? It may be meant as a cut."""
+        return self.rules is not None and not self.rules.contributes
+
     def verdict(self, reason: str = "") -> tuple[Status, str]:
         """Also say what stopped the engine, and what rests on the user's own cuts."""
-        trusting = self.settings.has_user_cuts
+        trusting = bool(self.settings.user_cuts) or self.only_reformulates
         if self.bound == math.inf and trusting and not reason and not self.best:
             doubt = "the cuts leave no schedule, and no other cause was found: try check_cut"
             return "no_solution", doubt
@@ -145,6 +187,6 @@ class Run(Ledger):
         elif trusting and self.proved is not None:
             message += ", if" if status == "optimal" else "; the bound holds only if"
             message += " your cuts are valid"
-        if self._is_narrowed:
-            message += "; your extension forbids some feasible schedules, which were left out"
+        if self.rules and self.best:
+            message += "; the validator checked the case's rules, but not your extension's"
         return status, message

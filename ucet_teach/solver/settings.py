@@ -85,12 +85,14 @@ class Settings:
         return max(MONEY_SHARE * self.gap * abs(float(cost)), LEAST_MONEY)
 
     @property
-    def has_user_cuts(self) -> bool:
-        return any(cut not in BUILT_IN.values() for cut in self.cuts)
+    def user_cuts(self) -> list[Cut]:
+        """Those that are neither built in nor extensions."""
+        others = (*BUILT_IN.values(), *extensions(self.cuts))
+        return [cut for cut in self.cuts if cut not in others]
 
     @property
-    def is_extended(self) -> bool:
-        return bool(extensions(self.cuts))
+    def has_user_cuts(self) -> bool:
+        return bool(self.user_cuts or extensions(self.cuts))
 
 
 _PLAIN = Settings(tight=False, restricted=False, pricing=False, families=False, exhaust_cuts=False)
@@ -127,8 +129,6 @@ def choose(method: str, gap: float, **options: Any) -> Settings:
     rounds = settings.rounds
     is_count = rounds is None or (isinstance(rounds, Integral) and rounds >= 1)
     require(is_count, "rounds must be a whole number from 1 up", rounds)
-    if settings.is_extended:  # both would build models of something other than the whole fleet
-        settings = replace(settings, pricing=False, lockstep=False)
-    if settings.has_user_cuts or not settings.grouping:  # a cut is written for the true curves
+    if settings.user_cuts or not settings.grouping:  # a cut is written for the true curves
         settings = replace(settings, families=False)
     return replace(settings, exhaust_cuts=settings.exhaust_cuts or settings.has_user_cuts)

@@ -5,16 +5,26 @@ to a few sums. Only those sums tie the components to each other, in (6), (7), (1
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...algebra import Linear, Program
+from ...algebra import Linear, Program, Rows
 from ...algebra.names import Names
+from ...case import Array
 from ...case.scale import Scale
+from ...errors import InputError
+from ..returned_rows import checked_rows
 
 NOTHING = Linear.of(0.0)
 UNSCALED = Scale()
+TOLERANCE = 1e-6  # of the size of a row's terms
+ONLY_IN_EXTENSIONS = (
+    "a model can be added to only while it is built, not by a cut at a trial point: do so in a "
+    "function of the model, and list `ucet_teach.Extension(function)` among the cuts"
+)
 
 
 class Contribution(NamedTuple):
@@ -29,31 +39,115 @@ class Contribution(NamedTuple):
 
 
 class Component(ABC):
-    """One rule, or one kind of equipment."""
+    """One rule, or one kind of equipment. Only `add_to` is needed to solve a case with it."""
+
+    title = ""  # what it is called when it helps to make a case infeasible
+    stands_alone = True  # it uses no variables but its own, so it fits any model of the fleet
+    answers_prices = True  # it stands alone, and at any prices its supply and tonnes are bounded
 
     @abstractmethod
-    def add_to(self, m: Assembly) -> None:
-        """Add variables and rows to `m.program`, and contribute to the sums of `m`."""
+    def add_to(self, m: Any) -> None:
+        """Add variables and rows to the `Assembly` m, and contribute to its sums."""
+
+    def flows(self, m: Assembly, x: Array) -> dict[str, Any]:
+        """Its part of the schedule at the point `x`, as fields of the validator's `Flows`."""
+        return {}
+
+    def energy_prices(self, multipliers: Array) -> Array:
+        """The cost of one more MWh, if more demand also moves this component's own limits."""
+        return multipliers
+
+    def ranges(self, hours: int) -> tuple[Array, Array]:
+        """The least and the most of its supply in each hour, and then of its tonnes."""
+        return Assembly.of([self], hours).ranges(self)
 
 
 class Assembly:
     """A program, and the sums of what has been contributed to it."""
 
-    is_fixed = False
-
     def __init__(self, hours: int, names: Names | None = None, scale: Scale = UNSCALED) -> None:
         self.program, self.scale = Program(names), scale
         self.hour = np.arange(1, hours + 1)
         self.contributed = Contribution()
+        self.contributions: dict[Component, Contribution] = {}
+        self._adding: Component | None = None
+
+    @staticmethod
+    def of(components: Sequence[Component], hours: int) -> Assembly:
+        """These components with no fleet, and nothing to tie them together."""
+        alone = Assembly(hours)
+        alone.add_components(components)
+        return alone
+
+    def add_component(self, component: Component) -> None:
+        self._adding, self.contributions[component] = component, Contribution()
+        component.add_to(self)
+        self._adding = None
+
+    def add_components(self, components: Sequence[Component]) -> None:
+        """Add the last variables of the program, those from `own_width` on."""
+        program, first_block = self.program, len(self.program.blocks)
+        self.own_width = program.width
+        for component in components:
+            self.add_component(component)
+        self.component_rows = Rows.stack(program.blocks[first_block:], program.width)
+        self.integer_columns = self.own_width + np.flatnonzero(program.integer[self.own_width :])
 
     def contribute(self, **parts: Linear) -> None:
         """Add to the sums that `Contribution` names."""
-        self.contributed = self.contributed.plus(Contribution(**parts))
+        more = Contribution(**parts)
+        self.contributed = self.contributed.plus(more)
+        if self._adding:
+            self.contributions[self._adding] = self.contributions[self._adding].plus(more)
 
-    def add_supply(self, megawatts: Linear) -> None:
-        """MW in each hour that help to meet the demand, and hold no reserve."""
-        self.contribute(supply=megawatts, capacity=megawatts)
+    def add_supply(self, megawatts: Linear | ArrayLike, bus: str | None = None) -> None:
+        """MW in each hour towards the demand; negative for more load. They hold no reserve.
+        The model has one bus, so `bus` is only a label."""
+        supply = self._checked(megawatts, "add_supply")
+        if supply.shape not in ((), self.hour.shape):
+            raise InputError(
+                f"add_supply takes one entry for each of the {len(self.hour)} hours, not the "
+                f"shape {supply.shape}; sum over any other axis first"
+            )
+        self.contribute(supply=supply, capacity=supply)
 
-    def add_cost(self, money: Linear) -> None:
-        """Add the sum of these entries to the cost."""
-        self.contribute(cost=money.sum())
+    def add_cost(self, money: Linear | ArrayLike) -> None:
+        """Add the sum of these entries to the cost (18)."""
+        self.contribute(cost=self._checked(money, "add_cost").sum())
+
+    def add_emissions(self, tonnes: Linear | ArrayLike) -> None:
+        """Add the sum of these entries to the emissions, which need allowances (19)."""
+        self.contribute(tonnes=self._checked(tonnes, "add_emissions").sum())
+
+    def _checked(self, given: Any, call: str) -> Linear:
+        if self._adding is None:
+            raise InputError(ONLY_IN_EXTENSIONS)
+        try:
+            expression = Linear.of(given)
+        except (TypeError, ValueError):
+            kind = type(given).__name__
+            raise InputError(f"{call} takes an expression or numbers, not {kind}") from None
+        checked_rows(expression <= 0, self.program, f"the call of {call}")
+        return expression
+
+    def ranges(self, component: Component) -> tuple[Array, Array]:
+        """`Component.ranges`, as far as the bounds of the variables tell."""
+        added, program = self.contributions[component], self.program
+        return program.range_of(added.supply + 0 * self.hour), program.range_of(added.tonnes)
+
+    def rounded(self, x: Array, tolerance: float = TOLERANCE) -> Array | None:
+        """The point with the components' integer variables made whole, if that changes no
+        contribution and their rows then hold. Each goes to the nearer integer if it can."""
+        program, rows, columns = self.program, self.component_rows, self.integer_columns
+        x = x.clip(program.lower, program.upper)
+        whole = x.copy()
+        whole[columns] = x[columns].round()
+        is_broken = rows.excess(whole) > tolerance
+        is_at_fault = (abs(rows.matrix).T @ is_broken)[columns] > 0
+        whole[columns] += is_at_fault * np.sign(x[columns] - whole[columns])
+        is_unchanged = all(
+            np.allclose(part(whole), part(x), rtol=tolerance, atol=tolerance)
+            for added in self.contributions.values()
+            for part in added
+        )
+        return whole if is_unchanged and (rows.excess(whole) <= tolerance).all() else None

@@ -46,6 +46,14 @@ class Trading(Component):
         sell_limit = min(market.sell_limit, max(market.allowance - least, 0) + spare)
         return Trading(replace(market, buy_limit=buy_limit, sell_limit=sell_limit))
 
+    def one_sided(self, m: Any, buying: bool) -> Linear:
+        """The cost with every tonne traded at the buy price, or else at the sell price. If the
+        market is not convex, each of these is, and the true cost is the less of the two."""
+        if self.is_convex:
+            return m.cost
+        spread = self.market.sell_price - self.market.buy_price
+        return m.cost + spread * (m.sold if buying else m.bought)
+
     def settle(self, m: Any, x: Array, excess: float) -> None:
         """Write into the point `x` the trade for so many tonnes beyond the allowance."""
         m.bought.assign(x, max(excess, 0))

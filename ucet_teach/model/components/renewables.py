@@ -17,7 +17,7 @@ class Renewables(Component):
 
     def add_to(self, m: Any) -> None:
         most = self.curtailable
-        m.curtailed = m.program.variables((most > 0) | m.is_fixed, 0, most, name="curtailed")
+        m.curtailed = m.program.variables(most > 0, 0, most, name="curtailed")
         m.add_supply(-m.curtailed)
 
 

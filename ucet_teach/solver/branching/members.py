@@ -13,7 +13,6 @@ from ...engine import Limits
 from ...model.cuts import generate, make_trial, per_term
 from ...model.fleet import Indices
 from ...model.groups import as_point, split, totals
-from ..dispatch import Dispatch
 from ..part import Part
 from ..run import Run
 
@@ -36,8 +35,8 @@ def choose_members(run: Run, pooled: Part, families: Indices) -> None:
     if (x := run.engine.milp(model.program, model.cost, limits).x) is not None:
         on = split(model.fleet, groups, model.u(x), model.s(x))
         level, buying = (model.P(x) / model.online(x))[groups], bool(model.u_buy(x) > 0.5)
-        fixed = Dispatch(whole.units, whole.system, on, level, buying, run.pieces)
+        fixed = run.dispatch(whole, on, level, buying)
         p = fixed.cheapest(run.engine, settings.tonnes(model.emissions(x)) / 10, money)
         if p is not None:
-            run.offer(whole, on, p)
+            run.offer(whole, on, p, fixed.rest)
     run.record("cost", note="the members of each family")

@@ -8,7 +8,9 @@ import numpy as np
 
 from ...case import Array
 from ...case.options import Pieces
+from ...engine import Engine
 from ...model.fleet import Fleet, System
+from .answers import Answers
 from .self_schedule import Multipliers, Plans
 
 FIRST_BOX = 0.05  # of the mean energy price: about the error of the merit order's guess
@@ -17,34 +19,31 @@ FIRST_BOX = 0.05  # of the mean energy price: about the error of the merit order
 class PriceList:
     """The order is energy by hour, capacity by hour, any ramping reserve by hour, and carbon."""
 
-    def __init__(self, f: Fleet, system: System, pieces: Pieces) -> None:
+    def __init__(self, f: Fleet, system: System, pieces: Pieces, engine: Engine) -> None:
         demand, reserve, market = system
         self.fleet, self.trading, self.pieces = f, f.trading(system), pieces
-        self.hours, self.curtailable = len(demand), system.curtailable
+        self.hours = len(demand)
         self.has_capacity, self.has_ramping = reserve.any(), system.ramping_reserve.any()
         self.amounts = self._listed(
             demand, demand + reserve, system.ramping_reserve, [-market.allowance]
         )
         self.floor = np.where(np.arange(len(self.amounts)) < self.hours, -np.inf, 0)
+        self.others = Answers(system, self._listed, engine)
 
-    def _listed(self, energy: Any, capacity: Any, ramping: Any, carbon: Any) -> Array:
+    def _listed(self, energy: Any, capacity: Any, ramping: Any, carbon: Any) -> Any:
         """One entry for each price. Without a reserve, (6) implies (7), which earns nothing."""
         return np.hstack(
-            [energy, self.has_capacity * capacity, *[ramping] * int(self.has_ramping), carbon]
+            [energy, int(self.has_capacity) * capacity, *[ramping] * int(self.has_ramping), carbon]
         )
-
-    def _of_supply(self, prices: Any) -> Any:
-        """What a MW of renewables earns in each hour, since it counts in both (6) and (7)."""
-        return prices[: self.hours] + int(self.has_capacity) * prices[self.hours : 2 * self.hours]
 
     def named(self, prices: Array) -> Multipliers:
         energy, capacity, *ramping = prices[:-1].reshape(-1, self.hours)
         return Multipliers(energy, self.has_capacity * capacity, prices[-1], *ramping)
 
     def system_value(self, prices: Array) -> float:
-        """The worth of demand, reserve and allowance, plus the best of buying, selling or not."""
-        spill = self.curtailable @ self._of_supply(prices).clip(max=0)
-        return float(self.amounts @ prices + self.trading.net_cost(prices[-1]) + spill)
+        """The worth of demand, reserve and allowance, plus the other components' net cost."""
+        others = self.trading.net_cost(prices[-1]) + self.others.net_cost(prices)
+        return float(self.amounts @ prices + others)
 
     def supplied(self, plan: Plans) -> tuple[Array, Array]:
         """Each unit's cost under the plan, and its supply of everything that has a price."""
@@ -55,12 +54,10 @@ class PriceList:
         return cost, self._listed(output, capacity, ramping, -tonnes)
 
     def shortage(self, prices: Array, plan: Plans) -> Array:
-        """What the plans leave unmet, once renewables and traders have answered the prices too."""
-        hours = self.hours
+        """What the plans leave unmet, once the other components have answered the prices too."""
         short = self.amounts - self.supplied(plan)[1].sum(axis=0)
-        spilled = self.curtailable * (self._of_supply(prices) < 0)
-        short[:hours] += spilled
-        short[hours : 2 * hours] += self.has_capacity * spilled
+        if (x := self.others.best(prices)) is not None:
+            short -= self.others.supplied(x)
         short[-1] -= self.trading.traded(prices[-1], wanted=short[-1])
         return np.where((prices <= self.floor) & (short < 0), 0, short)
 

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...case import Array
-from ...case.options import Pieces
-from ...model.fleet import Fleet, System
+from ...model.fleet import System
 from .price_list import PriceList, first_prices
 from .self_schedule import COARSE_GRID, Plans, self_schedule
 
@@ -27,12 +26,10 @@ class Round(NamedTuple):
     bound: float
 
 
-def steps(
-    f: Fleet, system: System, pieces: Pieces, check_time: Callable[[], None]
-) -> Iterator[Round]:
+def steps(listing: PriceList, system: System, check_time: Callable[[], None]) -> Iterator[Round]:
     """Rounds without end. Each price steps by its mean shortage over the root mean square, so it
     moves fast while the shortage keeps its sign, and settles when that swings."""
-    listing = PriceList(f, system, pieces)
+    f, pieces = listing.fleet, listing.pieces
     prices, box = first_prices(f, system, pieces)
     mean, square, weight, step = 0 * box, 0 * box, 0.0, FIRST_STEP * box
     while True:

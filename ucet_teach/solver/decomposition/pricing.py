@@ -61,7 +61,7 @@ def price(
     prices run away, as they do when the case is infeasible."""
     give_up = TIME_KEPT * engine.remaining
     center, box = first_prices(f, system, settings.pieces)
-    dual, plans = _Dual(f, system, settings.pieces), list[Plans]()
+    dual, plans = _Dual(f, system, settings.pieces, engine), list[Plans]()
     if opening:
         center, box, plans = opening.prices, GOOD_START * box, list(opening.plans)
         for plan in plans:
@@ -73,8 +73,8 @@ def price(
     trial, scale, pushed = center, np.ones_like(box), np.zeros_like(box)
     for _ in range(MAX_ROUNDS):
         plans.append(self_schedule(f, dual.named(trial), settings.pieces, engine.check_time))
-        report(plans[-1].bound.sum() + dual.system_value(trial))
-        if np.isinf(plans[-1].bound).any():  # some unit cannot obey its own rules
+        report(bound := plans[-1].bound.sum() + dual.system_value(trial))
+        if np.isinf(bound):  # some unit or component cannot obey its own rules
             return None
         dual.add(plans[-1])
         if dual.estimate(trial) >= dual.estimate(center):
@@ -117,8 +117,8 @@ def _sample(f: Fleet, system: System) -> tuple[Fleet, System]:
 class _Dual(PriceList):
     """The bound as a function of the prices, if no plan were possible but those seen so far."""
 
-    def __init__(self, f: Fleet, system: System, pieces: Pieces) -> None:
-        super().__init__(f, system, pieces)
+    def __init__(self, f: Fleet, system: System, pieces: Pieces, engine: Engine) -> None:
+        super().__init__(f, system, pieces, engine)
         self.bundle = np.arange(len(f)) % BUNDLES
         self.costs: list[Array] = []  # of each round's plans, by bundle
         self.supplies: list[Array] = []
@@ -127,11 +127,8 @@ class _Dual(PriceList):
         self.y = program.variables(np.ones(len(self.amounts)))
         self.net = program.variables(np.ones(self.bundle.max() + 1), -np.inf)
         trade = self.trading.add_net_cost(program, self.y[-1])
-        spill = program.variables(self.curtailable > 0, -np.inf, 0)
-        program.add(
-            (spill - self.curtailable * self._of_supply(self.y)) * (self.curtailable > 0) <= 0
-        )
-        self.value = self.net.sum() + (self.amounts * self.y).sum() + trade + spill.sum()
+        others = self.others.add_net_cost(program, self.y)
+        self.value = self.net.sum() + (self.amounts * self.y).sum() + trade + others
 
     def add(self, plan: Plans) -> None:
         cost, supply = self.supplied(plan)

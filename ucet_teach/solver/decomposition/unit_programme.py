@@ -86,7 +86,8 @@ class Programme:
         self.unit, self.origin = np.zeros((2, 0), dtype=int)
         self.value = np.zeros((0, steps + 1))
         self.done = np.full((len(f), self.hours + 1), np.inf)
-        self.done[(f.u0[:, 0] > 0) & (self.first_stop <= 0), 0] = 0
+        may_stop_at_once = (f.u0[:, 0] > 0) & (self.first_stop <= 0)
+        self.done[may_stop_at_once, 0] = f.stop_cost[may_stop_at_once, 0]
         self.unstarted = f.u0[:, 0] == 0  # may the unit have been offline all along?
         self.stopped = self.done[:, 0].copy()  # the least cost of having stopped by now
         # The cost of a start after so many hours offline. Beyond `memory` it is always the same.
@@ -191,7 +192,8 @@ class Programme:
     def _end_runs(self, t: int, ending: Array) -> None:
         """Let each unit's best run stop after hour t."""
         level, may_stop = ending.argmin(axis=1), np.ones(len(ending), dtype=bool)
-        if t + 1 < self.hours:  # the end of the horizon sets no conditions
+        if t + 1 < self.hours:  # the end of the horizon is no stop, and sets no conditions
+            ending = ending + self.f.stop_cost[self.unit]
             level, may_stop = (
                 np.minimum(level, self.shut[self.unit, 0]),
                 t + 1 >= self._earliest_stop(),

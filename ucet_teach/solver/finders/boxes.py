@@ -5,7 +5,7 @@ The bound of a search in a box is no bound on the problem, and an empty box prov
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,7 @@ def repair(
     The units on each trajectory act as one large unit, so no ramping room is lent or borrowed.
     """
     blocks = by_trajectory(labels, on)
+    system = replace(system, components=tuple(c for c in system.components if c.stands_alone))
     model = Model(units.grouped(blocks).in_lockstep(), system, tight=tight, pieces=1)
     current = on[np.unique(blocks, return_index=True)[1]]
     for hours in REPAIR_HOURS:

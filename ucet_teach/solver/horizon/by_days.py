@@ -46,7 +46,7 @@ class ByDays(Finder):
         days = len(model.hour) / DAY
         margin = run.settings.gap * abs(float(model.cost(x)) + self.stage.part.fixed_cost) / days
         costs = model.cost.gradient(program.width)[is_free]
-        objective = Linear(np.arange(len(costs), dtype=np.int32), costs, np.zeros(()))
+        objective = Linear.dot(costs)
         day = Program()
         day.variables(np.ones(len(costs)), integer=False)
         day.integer = is_integer[is_free]

@@ -24,7 +24,8 @@ LOOK_AHEAD = 12  # hours: enough to see the next morning's rise before stopping 
 def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
     """Offer the search a schedule made of the first that `find` gives for each day."""
     case, whole = run.case, run.whole
-    first_found = replace(run.settings, target=sys.float_info.max, without=("quick schedules",))
+    without = (*run.settings.without, "quick schedules")  # a day's first schedule must be good
+    first_found = replace(run.settings, target=sys.float_info.max, without=without)
     on, power = np.zeros((2, case.size, case.hours))
     market = case.market
     units = [replace(row, count=1) for row in case.units for _ in range(row.count)]
@@ -43,7 +44,10 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
         units = [_after(*state) for state in zip(units, on[:, kept], power[:, kept], strict=True)]
         p = whole.projected(on[:, kept], power[:, kept])
         market = left_after(market, float((on[:, kept] * whole.units.emitted(p)).sum()))
-    run.offer(whole, on, whole.projected(on, power))
+    if whole.system.components:  # the days did without them
+        run.offer_commitment(on, whole.projected(on, power))
+    else:
+        run.offer(whole, on, whole.projected(on, power))
     run.record("rolling")
 
 

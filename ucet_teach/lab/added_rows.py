@@ -1,4 +1,4 @@
-"""Does a schedule obey the rows that a user's extension adds? (30) and (31) do not see them."""
+"""Values for an extension's variables at a given schedule, so that its rows can be tried there."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ from ..algebra import Program, Rows
 from ..case import Array
 from ..engine import Engine, Limits, OutOfTime
 from ..model import Model
-
-TOLERANCE = 1e-6  # of the size of a row's terms
+from ..model.components.assembly import TOLERANCE
 
 
 class AddedRows:
@@ -36,7 +35,7 @@ class AddedRows:
         program.variables(np.ones(whole.width - own), whole.lower[own:], whole.upper[own:])
         program.integer = whole.integer[own:]
         slack = program.variables(np.ones(len(rows)))
-        per_size = sparse.diags(1 / self._size(point)[places], format="csr")
+        per_size = sparse.diags(1 / self.rows.sizes(point)[places], format="csr")
         matrix = per_size @ rows.matrix[:, own:]
         limit = per_size @ (rows.limit - rows.matrix @ point)
         give = -sparse.identity(len(rows), format="csr")
@@ -49,11 +48,3 @@ class AddedRows:
             raise OutOfTime
         point[own:] = found.x[: whole.width - own]
         return point
-
-    def broken(self, point: Array) -> int | None:
-        """The row that a completed point breaks most, or None if it breaks none."""
-        excess = self.rows.violation(point) / self._size(point)
-        return int(excess.argmax()) if excess.max(initial=0) > TOLERANCE else None
-
-    def _size(self, point: Array) -> Array:
-        return (abs(self.rows.matrix) @ abs(point).clip(1) + abs(self.rows.limit)).clip(1e-300)
