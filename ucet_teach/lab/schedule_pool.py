@@ -64,11 +64,10 @@ class SchedulePool:
 
     def model_of(self, labels: Indices, tight: bool, *components: Component) -> Model:
         """A new model of the case, in which units with equal labels form a group."""
-        whole = self.whole
-        return Model(
-            whole.units.grouped(labels), replace(whole.system, components=components), tight=tight,
-            pieces=self.pieces, scale=self.scale, names=partial(group_names, self.case, whole.rows, labels),
-        )  # fmt: skip
+        units, system = self.whole.units, replace(self.whole.system, components=components)
+        names = partial(group_names, self.case, self.whole.rows, labels)
+        groups, pieces = units.grouped(labels), self.pieces
+        return Model(groups, system, tight=tight, pieces=pieces, names=names, scale=self.scale)
 
     def push(self, objective: Linear, beyond: float = -np.inf) -> bool:
         """Add a schedule that takes the objective far past `beyond`. False if none was found."""

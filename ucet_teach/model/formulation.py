@@ -198,8 +198,11 @@ class Model(Assembly):
         before = P.lag(1, f.n * f.p0)
         # The tight ceilings imply the ramp rows of a unit that crosses its range in an hour.
         slow_up, slow_down = ((ramp < 1) | (not self.tight) for ramp in (f.up, f.down))
-        add((reach - before - f.up * (u - s) - f.start * s) * slow_up <= 0, "ramp_up")  # (8)
-        add((before - P - f.down * (u - s) - f.shut * d) * slow_down <= 0, "ramp_down")  # (9)
+        rise, fall = f.up * (u - s) + f.start * s, f.down * (u - s) + f.shut * d
+        if self.tight:
+            rise, fall = tight_rows.ramps(self, rise, fall, holds_reserve)
+        add((reach - before - rise) * slow_up <= 0, "ramp_up")  # (8)
+        add((before - P - fall) * slow_down <= 0, "ramp_down")  # (9)
 
     def _add_fuel_cost(self) -> None:
         """(2)."""

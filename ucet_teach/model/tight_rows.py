@@ -82,6 +82,18 @@ def output_limits(model: Variables, reach: Linear) -> list[Rows]:
     return rows
 
 
+def ramps(
+    model: Variables, rise: Linear, fall: Linear, holds_reserve: Array
+) -> tuple[Linear, Linear]:
+    """The right sides of (8) and (9), less what some units cannot use. One that is about to stop
+    cannot rise above its shut-down limit, and one that has just started has little to lose."""
+    f, runs_twice = model.fleet, model.fleet.min_up > 1
+    last_hour = np.where(holds_reserve, f.shut_reserve, f.shut)
+    unused_rise = (f.up - last_hour).clip(0) * runs_twice * model.d.lag(-1)
+    unused_fall = (f.down - f.start).clip(0) * runs_twice * model.s.lag(1)
+    return rise - unused_rise, fall - unused_fall
+
+
 def _differ(one: Linear, other: Linear) -> Array:
     terms = np.diff(((one - other) <= 0).matrix.indptr).reshape(one.shape)
     return (terms > 0) | (one.constant != other.constant)

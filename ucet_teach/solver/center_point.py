@@ -16,6 +16,7 @@ from .examine import Examination
 from .finders import Finder, Stage
 from .finders.boxes import REACH
 from .finders.cheapest import Cheapest
+from .finders.dive import Dive, is_capped
 from .finders.early_stop import EarlyStop, EarlyStopOnCost
 from .finders.in_box import InBox
 from .horizon.by_days import ByDays
@@ -81,6 +82,8 @@ def finders(stage: Stage) -> list[Finder]:
         if has_boxes and not by_days and run.best is None:
             chosen.append(InBox(stage, REACH[0]))
         return chosen + on_totals
+    if has_boxes and not run.is_long and settings.uses("dive") and is_capped(stage):
+        chosen.append(Dive(stage))
     if has_boxes:
         wide = REACH[2:] if part.is_whole and run.best is None else ()
         chosen += [InBox(stage, reach) for reach in REACH[:2]]

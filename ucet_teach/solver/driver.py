@@ -19,6 +19,7 @@ from .phases import explain_infeasibility, search
 from .polish import finish, time_to_keep
 from .run import Run
 from .settings import METHODS, Settings, choose
+from .warm_start import carried_over
 
 # Seconds, and the most of the time limit, held back so that the whole command ends inside it.
 START_UP, START_UP_SHARE = 1.0, 0.02
@@ -43,6 +44,7 @@ def solve(
     target: float | None = None,
     families: bool | None = None,
     threads: int | None = None,
+    start: Result | None = None,
 ) -> Result:
     """Solve (21) until the gap is proved, time runs out or Ctrl-C is pressed.
 
@@ -60,6 +62,7 @@ def solve(
     - `pieces`: L of (2), or "exact" for the quadratic fuel curves themselves
     - `target`: stop at the first schedule that costs no more than this
 
+    `start` is an earlier result whose schedule to begin from, mended if it no longer fits.
     `threads` limits the cores used. The solver has work for two.
     `progress` is True or False for a live line, or a function to call with each `Step`.
     """
@@ -71,7 +74,7 @@ def solve(
         "restricted": restricted, "pricing": pricing, "target": target, "families": families,
     }  # fmt: skip
     if method == "reference":
-        _refuse_for_reference(solver, options)
+        _refuse_for_reference(solver, options | {"start": start})
         require_papers_model(case, pieces)
         return _reference().solve(
             case, gap=gap, time_limit=time_limit, pieces=int(pieces), progress=progress
@@ -79,7 +82,7 @@ def solve(
     settings = choose(method, gap, pieces=pieces, **options)
     if len(extensions(settings.cuts)) == len(settings.cuts):  # something must see to (20)
         settings = replace(settings, cuts=(*METHODS[method].cuts, *settings.cuts))
-    return solve_with(case, settings, method, solver, time_limit, progress, threads)
+    return solve_with(case, settings, method, solver, time_limit, progress, threads, start)
 
 
 def solve_with(
@@ -90,14 +93,17 @@ def solve_with(
     time_limit: float,
     progress: Progress,
     threads: int | None = 1,
+    start: Result | None = None,
 ) -> Result:
     """`solve`, once its options have been checked and gathered."""
+    schedule = None if start is None else carried_over(start, case)
     start_up, kept = min(START_UP_SHARE * time_limit, START_UP), time_to_keep(case, time_limit)
     with (
         Engine(solver, time_limit - start_up - kept, threads) as engine,
         Run(case, settings, engine, progress) as run,
     ):
         try:
+            run.start = schedule
             run.extend()
             search(run)
             explain_infeasibility(run)

@@ -22,6 +22,7 @@ from .diagnose import explain, plain_shortage, priced_excess
 from .horizon.rolling import day_by_day
 from .polish import polish
 from .run import Run
+from .warm_start import begin_from_start
 
 MANY_GROUPS = 60  # above this, one LP of the whole model takes longer than pricing
 SMALL_GROUP = 4  # units: over many days, rounding an LP rarely works for smaller groups
@@ -104,6 +105,10 @@ def explain_infeasibility(run: Run) -> None:
         run.reason = explain(run)
 
 
+def _has_start(run: Run) -> bool:
+    return run.start is not None
+
+
 def _suits_pricing(run: Run) -> bool:
     return run.settings.pricing and run.labels.max() >= MANY_GROUPS
 
@@ -141,6 +146,7 @@ def _stands_alone(component: Component) -> bool:
 
 PHASES = (
     Phase(add_up_limits),
+    Phase(begin_from_start, _has_start),
     Phase(open_by_prices, _suits_price_steps, _answers_prices),
     Phase(roll_horizon, _suits_rolling, _stands_alone),
     Phase(solve_cores, _suits_cores, _answers_prices),

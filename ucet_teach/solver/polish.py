@@ -36,12 +36,14 @@ def finish(run: Run) -> None:
             polish(run)
 
 
+def is_too_large_to_dispatch(run: Run) -> bool:
+    return (run.whole.units.kinds().max() + 1) * run.case.hours > MOST_UNIT_HOURS
+
+
 def polish(run: Run) -> None:
     """Solve (30) for the whole fleet under the best schedule's commitment, unless that is done."""
     whole = run.whole
-    if run.best is None or run.prices is not None:
-        return
-    if (whole.units.kinds().max() + 1) * run.case.hours > MOST_UNIT_HOURS:
+    if run.best is None or run.prices is not None or is_too_large_to_dispatch(run):
         return
     was_buying = run.best.audit.bought > 0
     _dispatch_precisely(run, run.best, was_buying)

@@ -47,6 +47,7 @@ class Run(Ledger):
         self.is_long = case.hours > 2 * DAY
         self.is_small = case.size * case.hours <= SMALLEST
         self.reason = ""  # why there is no schedule, or why the search could not go on
+        self.start: tuple[Array, Array] | None = None  # a commitment and MW to begin from
         self.rules: UserRules | None = None
         self.opening: Any = None  # what the price steps leave for the cutting planes
         self.last_dispatch: Dispatch | None = None  # of the whole fleet

@@ -19,12 +19,14 @@ EPSILON = 0.001  # the paper's ε^LP, ε^g and ε^r, and our ε^h
 AIMS = (5e-4, 2e-4, 1e-4, 3e-5, 1e-5)  # gaps that are proved in turn, on the way to a tighter one
 SMALLEST = 240  # unit-hours: CBC soon proves a case up to this size as it stands
 DAY = 24  # hours
+WHOLE = 1e-6  # an LP's value this near an integer counts as one
 # Errors that are too small to matter: shares of the gap, but never below rounding error.
 TONNES_SHARE, LEAST_TONNES = 0.02, 1e-7
 MONEY_SHARE, LEAST_MONEY = 0.05, 1e-6
 # The heuristics that `solve` has no option for. The benchmark's ablation leaves out each in turn.
 HEURISTICS = (
-    "cheap center", "repair", "pooling", "tree on near twins", "nearby search", "choice of members",
+    "cheap center", "repair",
+    "dive", "pooling", "tree on near twins", "nearby search", "choice of members",
     "price steps", "quick schedules", "mixing", "fresh start", "sampling", "fine grid", "cores",
     "dispatch after a core", "rolling horizon", "relax and fix",
 )  # fmt: skip

@@ -13,6 +13,7 @@ from ...case.options import Pieces
 from ...model.fleet import Fleet, Indices
 from ..part import Part
 from ..run import Run
+from ..settings import WHOLE
 from .pricing import Consensus, price
 
 FIRST_CORE = 20  # units beside the undecided ones, which give those some room to move
@@ -33,7 +34,7 @@ def find_prices(run: Run) -> Consensus | None:
 def cores(run: Run, consensus: Consensus) -> Iterator[Part]:
     """Ever larger cores of doubtful units, until the run is finished or most units are in one."""
     on, p = consensus.blend(lambda plan: plan.on), consensus.blend(lambda plan: plan.p)
-    undecided = abs(on - on.round()).max(axis=1) > 1e-6
+    undecided = abs(on - on.round()).max(axis=1) > WHOLE
     order = _by_doubt(run.whole.units, consensus, on, p, undecided)
     size = undecided.sum() + FIRST_CORE
     while size < LARGEST_CORE * len(order) and not run.finished:
