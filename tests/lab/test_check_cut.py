@@ -208,7 +208,7 @@ def test_a_cut_on_the_exact_fuel_curve_is_explained_and_then_proved():
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 def test_a_check_in_unusual_units_reports_in_the_cases_own(solver):
-    case = converted(case_with_every_rule(0), power=1e-5, money=1e-7, mass=1e-6)
+    case = converted(case_with_every_rule(0, units_only=True), power=1e-5, money=1e-7, mass=1e-6)
     report = check_cut(scaled(1.01), case, solver=solver)
     found = report.counterexample
     audit, model = validate(case, found.on, found.power), found.trial.model

@@ -24,7 +24,9 @@ RAMPS = Case(
 HOURS = load("big-and-small").vary(demand=[140, 230], reserve=[30, 40])
 
 
-@pytest.mark.parametrize("case", [RAMPS, case_with_every_rule(1)], ids=["slow ramps", "every rule"])
+@pytest.mark.parametrize(
+    "case", [RAMPS, case_with_every_rule(1, units_only=True)], ids=["slow ramps", "every rule"]
+)
 def test_the_three_examples_are_proved(examples, case):
     cuts = examples()
     report = check_cut([cuts.ramping, cuts.rounding, cuts.lift_and_project], case, prove=True)

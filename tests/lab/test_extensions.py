@@ -56,8 +56,9 @@ def test_rows_that_forbid_schedules_are_obeyed_and_owned_up_to(monkeypatch):
     optimum = true_optimum(case.vary(only="small", availability=[30, 30]))
     assert optimum > true_optimum(case) + 10 and result.power[2:].max() <= 30 + 1e-4
     assert result.lower_bound - 1e-3 <= optimum <= result.cost + 1e-3
-    assert result.status == "optimal" and "forbids some feasible schedules" in result.message
-    assert result.prices is None
+    assert result.status == "optimal" and "not your extension's" in result.message
+    built_in = solve(case.vary(only="small", availability=[30, 30]), time_limit=300)
+    assert result.prices.energy == pytest.approx(built_in.prices.energy)
 
 
 def test_a_long_horizon_is_not_cut_into_days():

@@ -18,7 +18,10 @@ CASES = {
     "three-plants": lambda: load("three-plants"),
     "tiers in a group": lambda: case_with("start_costs", 0).vary(count=2),
     **{kind: lambda kind=kind: random_case(kind, 0) for kind in KINDS.split()},
-    **{f"every rule {seed}": lambda seed=seed: case_with_every_rule(seed) for seed in range(2)},
+    **{
+        f"every rule {seed}": lambda seed=seed: case_with_every_rule(seed, units_only=True)
+        for seed in range(2)
+    },
 }
 
 

@@ -61,3 +61,13 @@ def test_prices_worked_by_hand_are_saved_and_loaded(tmp_path):
     assert ucet_teach.load_result(tmp_path).to_dict() == result.to_dict()
     assert (tmp_path / "prices.csv").read_text().split()[0] == "hour,energy,carbon"
     assert result.prices_frame().energy.tolist() == expected["energy"]
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("allowance", [55 - 1e-13, 55, 55 + 1e-13])
+def test_with_no_trade_the_carbon_price_lies_between_the_markets_two(allowance, solver):
+    coal = Unit(name="coal", p_min=20, p_max=150, cost_linear=12, emission_linear=0.55)
+    case = Case(units=[coal], demand=[100], market=Market(allowance, buy_price=10, sell_price=15))
+    energy, carbon = ucet_teach.solve(case, solver=solver).prices
+    assert 10 - 1e-9 <= carbon <= 15 + 1e-9
+    assert energy == pytest.approx([12 + 0.55 * carbon])

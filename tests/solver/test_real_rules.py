@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from oracle import best_schedule, true_optimum
 from real_cases import RULES, case_with, case_with_every_rule
+from store_cases import audit_of
 
 import ucet_teach
 from ucet_teach import Case, InputError, Unit
@@ -27,7 +28,7 @@ OF_THE_PAPER = """name count p_min p_max cost_fixed cost_linear cost_quadratic m
 def assert_optimal(case, **options):
     result, optimum = ucet_teach.solve(case, gap=GAP, **options), true_optimum(case)
     assert result.status == "optimal", result.message
-    assert ucet_teach.validate(case, result.on, result.power).faults == ()
+    assert audit_of(case, result).faults == ()
     assert result.cost == pytest.approx(optimum, rel=GAP)
     assert result.lower_bound <= optimum + 1e-6 * abs(optimum)
     return result
@@ -66,7 +67,7 @@ def test_all_rules_together_under_a_binding_cap(seed, options, monkeypatch):
 @pytest.mark.parametrize("tight", [False, True])
 @pytest.mark.parametrize("seed", range(5))
 def test_a_schedule_is_a_point_of_the_model(seed, tight):
-    case = case_with_every_rule(seed)
+    case = case_with_every_rule(seed, units_only=True)
     best, whole = best_schedule(case), Part.whole(case)
     labels, on = whole.units.kinds(), best.on.astype(float)
     model = Model(whole.units.grouped(labels), whole.system, tight=tight)
@@ -84,7 +85,8 @@ class _Alone(Model):
 @pytest.mark.parametrize("rule", RULES)
 def test_pricing_values_each_unit_as_a_milp_does(rule):
     case, rng = case_with(rule, 0), np.random.default_rng(0)
-    fleet, system = Fleet.of(case), replace(System.of(case), ramping_reserve=np.ones(case.hours))
+    fleet = Fleet.of(case)
+    system = replace(System.of(case), ramping_reserve=np.ones(case.hours), components=())
     with Engine() as engine:
         for _ in range(3):
             energy, capacity, ramping = rng.uniform(0, [[70], [5], [25]], (3, case.hours))

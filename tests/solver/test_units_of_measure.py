@@ -7,6 +7,7 @@ from oracle import true_optimum
 from other_units import converted
 from random_cases import KINDS, random_case
 from real_cases import case_with_every_rule
+from store_cases import audit_of
 
 import ucet_teach
 from ucet_teach import reference
@@ -29,7 +30,7 @@ def assert_same_answer(case, factors, **options):
         assert result.cost / factors["money"] == pytest.approx(optimum, rel=GAP)
         assert result.lower_bound / factors["money"] <= optimum + 1e-6 * abs(optimum)
         assert result.steps[-1].cost == result.cost and result.case == other
-        assert ucet_teach.validate(other, result.on, result.power).feasible
+        assert audit_of(other, result).feasible
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

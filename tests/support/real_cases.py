@@ -128,13 +128,15 @@ def case_with(rule, seed):
 
 
 @cache
-def case_with_every_rule(seed):
-    """A feasible case with all the rules at once, and a cap that binds."""
+def case_with_every_rule(seed, units_only=False):
+    """A feasible case with all the rules at once, and a cap that binds.
+    With `units_only` there are no stores and no shedding."""
     rng = random.Random(f"every rule {seed}")
     while True:
         case = _plain(rng)
         for rule in RULES.values():
-            case = rule(rng, case)
+            if not (units_only and rule in (storage, shed_price)):
+                case = rule(rng, case)
         served = replace(case, shed_price=())  # or the cap would be set by shedding all it can
         if true_optimum(served) is not None:
             capped = with_market(case, allowance=tight_cap(rng, served), buy_limit=0, sell_limit=0)

@@ -6,11 +6,12 @@ import csv
 import random
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..case import Case
+from ..case import Case, Store
 from ..inputs.library import load, perturbed, resource
 
 # Tonnes: less than the fleet would emit with no cap, and more than the least it can emit.
@@ -19,6 +20,7 @@ CAPS = {"rts-gmlc": 40_000, "paper-06-mw": 1_200_000}
 # Halfway between those two figures, to the nearest 1000 t.
 CAPS |= {"paper-01-mw+6h": 60_000, "paper-02-mw+6h": 71_000}
 CAPS |= {"paper-03-mw+6h": 62_000, "paper-05-mw+6h": 63_000}
+HARD_CAPS = range(34, 51, 2)  # thousands of tonnes, for rts-gmlc
 
 
 def build(name: str) -> Case:
@@ -55,6 +57,22 @@ def _other_demand(case: Case) -> Case:
     return case.vary(**changes)
 
 
+def _with_stores(case: Case, megawatts: list[float]) -> Case:
+    """Stores that last four hours, lose 8 % each way and begin half full."""
+    stores = [
+        Store(
+            name=f"store {number}", charge_limit=mw, discharge_limit=mw, capacity=4 * mw,
+            charge_efficiency=0.92, discharge_efficiency=0.92, initial_level=2 * mw,
+        )
+        for number, mw in enumerate(megawatts, start=1)
+    ]  # fmt: skip
+    return case.vary(storage=stores)
+
+
+def _hard_cap(case: Case, tonnes: float) -> Case:
+    return case.vary(allowance=tonnes, buy_limit=0, sell_limit=0)
+
+
 def _through_files(case: Case) -> Case:
     with tempfile.TemporaryDirectory() as folder:
         perturbed(case, costs=0).export(folder)
@@ -64,7 +82,7 @@ def _through_files(case: Case) -> Case:
 CHANGES: dict[str, tuple[str, Callable[[Case], Case]]] = {
     "cap": (
         "no trading, and an allowance of " + " or ".join(f"{t:,} t ({n})" for n, t in CAPS.items()),
-        lambda case: case.vary(allowance=CAPS[case.name], buy_limit=0, sell_limit=0),
+        lambda case: _hard_cap(case, CAPS[case.name]),
     ),
     "costs": ("each unit's fuel costs scaled by up to ±2 %, seed 0", perturbed),
     "ramps": ("the same, and ramps by up to ±10 %", lambda case: perturbed(case, ramps=0.1)),
@@ -73,4 +91,23 @@ CHANGES: dict[str, tuple[str, Callable[[Case], Case]]] = {
     "week": ("the day and its market seven times over", lambda case: _grown(case, 1, 7)),
     "6h": ("the first six hours, with their share of the allowance", _first_six_hours),
     "rows": ("exported with one row per unit and read back", _through_files),
+    "slow": (
+        "a third of each ramp limit",
+        lambda case: case.vary(ramp_up=lambda mw: mw / 3, ramp_down=lambda mw: mw / 3),
+    ),
+    "store": (
+        "a store of 150 MW and 600 MWh, 92 % efficient each way and half full",
+        lambda case: _with_stores(case, [150]),
+    ),
+    "stores": (
+        "four such stores, of 0.5, 1, 1.5 and 2 % of the peak demand",
+        lambda case: _with_stores(case, [k * 0.005 * max(case.demand) for k in (1, 2, 3, 4)]),
+    ),
+    **{
+        f"{k}kt": (
+            f"no trading, and an allowance of {k},000 t",
+            partial(_hard_cap, tonnes=1000 * k),
+        )
+        for k in HARD_CAPS
+    },
 }

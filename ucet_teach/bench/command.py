@@ -7,6 +7,7 @@ import math
 import re
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from ..inputs.paper_cases import INSTANCES
 from ..result import counted
 from . import pglib, report, store
 from .measure import measure
-from .suites import OPTIONAL, SUITES, Run, plan
+from .suites import OPTIONAL, SUITES, Run, heuristic_runs, plan
 
 
 def run(argv: Sequence[str]) -> int:
@@ -61,17 +62,21 @@ def _missing(folder: Path, options: argparse.Namespace) -> list[Run]:
     if limit is not None and not 0 < limit < math.inf:
         raise InputError(f"--time-limit must be a positive number of seconds, not {limit:g}")
     planned = [run for suite in options.suites or SUITES for run in plan(suite, limit)]
-    if options.pglib is not None and "pglib" in (options.suites or SUITES):
-        planned += pglib.plan(Path(options.pglib).expanduser(), limit)
-    elif options.pglib is not None or "pglib" in options.suites:
+    on_files = {"pglib", "heuristics"}.intersection(options.suites or SUITES)
+    if (options.pglib is None and "pglib" in options.suites) or (options.pglib and not on_files):
         raise InputError("the suite pglib and the option --pglib FOLDER go together")
+    if options.pglib and "pglib" in on_files:
+        planned += pglib.plan(Path(options.pglib).expanduser(), limit)
+    if options.pglib and "heuristics" in on_files:
+        runs = heuristic_runs(Path(options.pglib).expanduser())
+        planned += [replace(run, limit=float(limit or run.limit)) for run in runs]
     if options.instances is not None:
         chosen = parse_instances(options.instances)
         if not (planned := [run for run in planned if run.instance in chosen or run.file]):
             raise InputError(f"these suites have no run on --instances {options.instances}")
     whole = {suite: plan(suite, limit) for suite in {run.suite for run in planned}}
-    if "pglib" in whole:
-        whole["pglib"] = [run for run in planned if run.file]
+    for run in planned:
+        whole[run.suite] += [run] * bool(run.file)
     for extra, module in OPTIONAL.items():
         others = [run for run in planned if run.options.get("solver") != extra]
         if others != planned and find_spec(module) is None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from ..inputs.paper_cases import INSTANCES
 from ..solver.relaxations import FORMULATIONS
-from .cases import reference_bounds
+from .cases import HARD_CAPS, reference_bounds
 
 RACE_MARGIN = 0.005
 CLOSE_GAP = 1e-4
@@ -35,6 +36,26 @@ ABLATIONS: Variants = {
     "mu=1": {"mu": 1},
 }
 ABLATED = ("05", "09", "22", "01-mw", "06-mw", "13-mw", "06-mw+cap")
+TRIED_ON = {  # for each heuristic: a case that reaches it, the gap to prove and the seconds allowed
+    "cheap center": ("paper-22+week", 0.0005, 20),
+    "repair": ("paper-13+slow", 0.002, 20),
+    "dive": ("rts-gmlc+38kt", 0.005, 20),
+    "pooling": ("paper-02+demand", 0.0005, 20),
+    "tree on near twins": ("paper-03+ramps", 0.001, 25),
+    "nearby search": ("paper-05", 0.0005, 20),
+    "choice of members": ("paper-05", 0.0001, 15),
+    "price steps": ("paper-13+costs", 0.002, 20),
+    "quick schedules": ("paper-13+costs", 0.002, 20),
+    "mixing": ("paper-22+costs", 0.0005, 20),
+    "rolling horizon": ("rts-gmlc+week", 0.005, 60),
+    "relax and fix": ("paper-22+week", 0.0005, 20),
+    # These are files of pglib-uc, and are run only if they are under --pglib.
+    "fresh start": ("ferc/2015-01-01_lw", 0.0025, 40),
+    "sampling": ("ferc/2015-01-01_lw", 0.0025, 40),
+    "cores": ("ferc/2015-01-01_lw", 0.0025, 40),
+    "fine grid": ("ferc/2015-04-01_hw", 0.0025, 45),
+    "dispatch after a core": ("ferc/2015-04-01_hw", 0.0025, 45),
+}
 CENTER: Variants = {
     "center": {"method": "paper"},
     "cost": {"method": "paper", "clearance": False},
@@ -46,7 +67,13 @@ CENTER_CASES = {  # on a whole day of steep curves, CP makes too few iterations 
 }
 FLEETS = [  # case, gap to prove, seconds allowed
     ("rts-gmlc", 0.002, 60),
+    ("rts-gmlc", 0.005, 60),
     ("rts-gmlc+cap", 0.005, 60),
+    *((f"rts-gmlc+{kilotonnes}kt", 0.005, 60) for kilotonnes in HARD_CAPS),
+    ("rts-gmlc+store", 0.002, 60),
+    ("paper-22", 0.0005, 60),
+    ("paper-22+stores", 0.0005, 60),
+    ("paper-22+costs+stores", 0.005, 120),
     *((f"paper-{n:02}-mw", 0.001, 60) for n in range(1, 14)),
     *((f"paper-{n:02}+demand", 0.0005, 60) for n in range(1, 6)),
     ("paper-13+costs", 0.002, 60),
@@ -63,8 +90,8 @@ FLEETS = [  # case, gap to prove, seconds allowed
 ]
 EXACT = [("paper-22", 0.0005), ("rts-gmlc", 0.002), ("ten-units", 1e-6)]  # with exact fuel curves
 SUITES = (
-    "default", "close", "reference", "relaxations", "paper", "race", "traces", "ablation", "center",
-    "fleets", "pglib",
+    "default", "close", "reference", "relaxations", "paper", "race", "traces", "ablation",
+    "heuristics", "center", "fleets", "pglib",
 )  # fmt: skip
 
 
@@ -72,7 +99,7 @@ SUITES = (
 class Run:
     """One measurement. `options` go to `relax` if they name a formulation, and else to `solve`.
 
-    The option `clearance` is the benchmark's own: False drops the term in r from (27).
+    Two options are the benchmark's own: `clearance` and `without`, which are fields of `Settings`.
     """
 
     suite: str
@@ -98,6 +125,18 @@ def plan(suite: str, limit: float | None = None) -> list[Run]:
     return [replace(run, limit=float(limit or run.limit)) for run in runs]
 
 
+def heuristic_runs(pglib: Path | None = None) -> list[Run]:
+    """Each heuristic's case with it and without it: the built-in ones, or else those of `pglib`."""
+    runs = {}
+    for heuristic, (case, gap, limit) in TRIED_ON.items():
+        file = str(pglib / f"{case}.json") if pglib else ""
+        if Path(file).is_file() if pglib else "/" not in case:
+            for variant, without in ((f"all, to {gap:g}", []), (f"no {heuristic}", [heuristic])):
+                options = {"gap": gap, "without": without}
+                runs[case, variant] = Run("heuristics", case, variant, limit, options, file)
+    return list(runs.values())
+
+
 def _borrows(suite: str, run: Run) -> bool:
     """Fig. 2 is drawn from runs of two other suites."""
     shown = run.suite == "race" or run.variant == "paper"
@@ -105,7 +144,7 @@ def _borrows(suite: str, run: Run) -> bool:
 
 
 def _every_run() -> list[Run]:
-    runs, bounds = [], reference_bounds()
+    runs, bounds = heuristic_runs(), reference_bounds()
     for n in INSTANCES:
         case, target = f"paper-{n:02}", {"target": (1 + RACE_MARGIN) * bounds[n]}
         racers = {"default": {}, **RIVALS}

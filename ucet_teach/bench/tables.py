@@ -14,7 +14,7 @@ import pandas as pd
 from ..inputs.library import resource
 from ..solver.relaxations import FORMULATIONS
 from .store import NoRuns, read
-from .suites import CENTER_CASES, PAPER, RIVALS, TRACED
+from .suites import CENTER_CASES, PAPER, RIVALS, TRACED, TRIED_ON
 
 Table: TypeAlias = pd.DataFrame
 
@@ -173,6 +173,22 @@ def ablation(folder: Path) -> Table:
     )
 
 
+def heuristics(folder: Path) -> Table:
+    """Each heuristic that `solve` has no option for, left out alone on a case that reaches it.
+    A run that took its whole limit did not prove the gap that was asked."""
+    runs, rows = read(folder, "heuristics").set_index(["case", "variant"]), {}
+    for heuristic, (case, gap, _) in TRIED_ON.items():
+        pair = {"with": (case, f"all, to {gap:g}"), "without": (case, f"no {heuristic}")}
+        if all(key in runs.index for key in pair.values()):
+            row = {"case": case, "asked_percent": 100 * gap, "limit": runs.limit[pair["with"]]}
+            for side, key in pair.items():
+                row[f"{side}_seconds"] = runs.seconds[key]
+                row[f"{side}_gap_percent"] = 100 * runs.gap[key]
+                row[f"{side}_cost"] = runs.cost[key]
+            rows[heuristic] = row
+    return Table.from_dict(rows, orient="index").rename_axis("heuristic")
+
+
 def center(folder: Path) -> Table:
     """The published method with its center (29), and with cost minimised in its place and all else
     equal. Costs are in percent above the better bound of the two runs: that of the first schedule,
@@ -257,6 +273,7 @@ TABLES: dict[str, tuple[str, Callable[[Path], Table]]] = {
     "mu": ("Figure 3: the μ schedule against μ = 1", mu),
     "race": ("The race", race),
     "ablation": ("Ablation", ablation),
+    "heuristics": ("What each heuristic buys", heuristics),
     "center": ("The center against least cost, in the published method", center),
     "fleets": ("Other fleets", fleets),
     "pglib": ("The pglib-uc benchmark", pglib),

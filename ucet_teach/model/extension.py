@@ -49,6 +49,10 @@ class UserRules(Component):
         self.given = given
         self.known_ranges = np.zeros((2, 1)), np.zeros(2)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A finished model can be pickled, though the user's functions often cannot."""
+        return vars(self) | {"given": ()}
+
     def add_to(self, m: Model) -> None:
         if self.stands_alone:
             self._copy_to(m)

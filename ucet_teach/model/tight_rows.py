@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..algebra import Linear, Program, Rows
 from ..case import Array
@@ -83,7 +84,7 @@ def output_limits(model: Variables, reach: Linear) -> list[Rows]:
 
 
 def ramps(
-    model: Variables, rise: Linear, fall: Linear, holds_reserve: Array
+    model: Variables, rise: Linear, fall: Linear, holds_reserve: NDArray[np.bool_]
 ) -> tuple[Linear, Linear]:
     """The right sides of (8) and (9), less what some units cannot use. One that is about to stop
     cannot rise above its shut-down limit, and one that has just started has little to lose."""

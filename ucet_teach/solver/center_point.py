@@ -18,7 +18,7 @@ from .finders.boxes import REACH
 from .finders.cheapest import Cheapest
 from .finders.dive import Dive, is_capped
 from .finders.early_stop import EarlyStop, EarlyStopOnCost
-from .finders.in_box import InBox
+from .finders.in_box import FirstInBox, InBox
 from .horizon.by_days import ByDays
 from .linear_approximation import linear_approximation
 from .part import Part
@@ -81,6 +81,7 @@ def finders(stage: Stage) -> list[Finder]:
     if part.is_pooled:  # what this looser model cannot do quickly is left to the groups
         if has_boxes and not by_days and run.best is None:
             chosen.append(InBox(stage, REACH[0]))
+            chosen += [FirstInBox(stage, reach) for reach in REACH[1:]]
         return chosen + on_totals
     if has_boxes and not run.is_long and settings.uses("dive") and is_capped(stage):
         chosen.append(Dive(stage))

@@ -68,3 +68,10 @@ class InBox(Finder):
         if run.best and part.is_exact:
             points.append(totals(labels, run.best.on))
         return Box.around(points, *self.reach).confine(program, self.model.u)
+
+
+class FirstInBox(InBox):
+    """Searched only while there is no schedule, since the tree is slow to find one."""
+
+    def find(self, mu: float) -> TrialPoint | None:
+        return None if self.run.best else super().find(mu)

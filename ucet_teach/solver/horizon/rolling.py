@@ -5,6 +5,7 @@ A day's choices ignore the days beyond, so this gives no bound, and a failure pr
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,12 +14,14 @@ import numpy as np
 
 from ...case import Array, Case, Unit
 from ...case.dimensions import dimensions
+from ...engine import OutOfTime
 from ...model.components.market import left_after
 from ...model.system import scaled
 from ..run import Run
 from ..settings import DAY
 
 LOOK_AHEAD = 12  # hours: enough to see the next morning's rise before stopping units for the night
+WEEK = 7 * DAY  # how often progress is reported
 
 
 def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
@@ -35,7 +38,14 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
         share = (sum(case.demand[hours]) + 1e-9) / (sum(case.demand[start:]) + 1e-9)
         hourly = {name: getattr(case, name)[hours] for name in dimensions(Case)}
         day = Case(units=[_during(u, hours) for u in units], market=scaled(market, share), **hourly)
-        find(attempt := Run(day, first_found, run.engine))
+        done = f"{start // DAY} of {math.ceil(case.hours / DAY)} days were scheduled"
+        if start and start % WEEK == 0:
+            run.record("rolling", note=done)
+        try:
+            find(attempt := Run(day, first_found, run.engine))
+        except OutOfTime:
+            run.reason = f"the time limit was reached when {done}"
+            raise
         if attempt.best is None:
             run.record("rolling", note=f"no schedule from hour {start + 1}")
             return
