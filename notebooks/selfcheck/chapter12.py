@@ -8,7 +8,7 @@ from quiet_cbc import optimize
 
 import ucet_teach
 
-from .answers import function, numbers, precision
+from .answers import function, number, numbers, precision
 
 WIND_FACTORS = (0.7, 1, 1.7)
 
@@ -70,4 +70,16 @@ def earnings(answer: Any) -> None:
         )
 
 
-CHECKS = {"12.1": both_prices, "12.2": share_rows, "12.3": earnings}
+@precision("to within 0.1 USD/MWh")
+def peak_price(answer: Any) -> None:
+    given = number(answer, "the price in USD/MWh")
+    hydro = ucet_teach.Store(
+        name="hydro", charge_limit=50, discharge_limit=50, capacity=150, charge_efficiency=0.6
+    )
+    case = ucet_teach.load("wind-and-sun").vary(storage=[hydro])
+    assert abs(given - ucet_teach.solve(case, gap=1e-7).prices.energy[9]) <= 0.1, (
+        "What can still supply one more MWh in hour 10, and what does that MWh cost it?"
+    )
+
+
+CHECKS = {"12.1": both_prices, "12.2": share_rows, "12.3": earnings, "12.4": peak_price}

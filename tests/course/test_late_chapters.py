@@ -22,7 +22,7 @@ from ucet_teach.reference.scaling import GroupedModel, TightModel
 COURSE = Path(__file__).resolve().parents[2] / "notebooks"
 CHAPTERS = {n: next(COURSE.glob(f"{n:02}_*.ipynb")) for n in (7, 8, 9, 11, 12)}
 SOLUTIONS = {n: COURSE / "solutions" / path.name for n, path in CHAPTERS.items()}
-EXERCISES = [f"{n}.{k}" for n in CHAPTERS for k in (1, 2, 3)]
+EXERCISES = [f"{n}.{k}" for n in CHAPTERS for k in (1, 2, 3)] + ["12.4"]
 
 
 @pytest.fixture(autouse=True)
@@ -87,6 +87,7 @@ def test_other_right_forms_are_accepted():
     check("11.1", 26)
     check("12.2", thermal_share)
     check("12.3", {0.7: 27.9, 1: 20.2, 1.7: 17})
+    check("12.4", 30 / 0.6)
 
 
 @pytest.mark.parametrize(
@@ -98,6 +99,7 @@ def test_other_right_forms_are_accepted():
         ("11.1", 25.5),
         ("12.1", lambda *_: (33.3, 53.3)),
         ("12.3", [27.9, 20.5, 17]),
+        ("12.4", 49.8),
     ],
 )
 def test_near_misses_are_rejected(exercise, answer):
@@ -214,3 +216,30 @@ def test_a_limit_on_the_share_of_renewables_makes_coal_marginal_at_midday():
         model += row
     chapter.fix_commitment(model)
     assert all(math.isclose(model.constr_by_name(f"balance_{t}").pi, 30) for t in (3, 4, 5, 6))
+
+
+@pytest.mark.parametrize("efficiency", [0.75, 0.6])
+def test_no_price_with_the_store_is_at_a_corner(efficiency):
+    hydro = ucet_teach.Store(
+        name="hydro",
+        charge_limit=50,
+        discharge_limit=50,
+        capacity=150,
+        charge_efficiency=efficiency,
+    )
+    case = ucet_teach.load("wind-and-sun").vary(storage=[hydro])
+    result = exact(case)
+    for hour, price in enumerate(result.prices.energy):
+        for step in (-0.5, 0.5):
+            demand = list(case.demand)
+            demand[hour] += step
+            cost = exact(case.vary(demand=demand)).cost
+            assert (cost - result.cost) / step == pytest.approx(price, abs=0.05)
+
+
+def test_a_shutdown_cost_above_800_keeps_coal_online_at_25_dollars_a_tonne():
+    curtailed = code_of(CHAPTERS[12]).curtailed
+    day = ucet_teach.load("wind-and-sun").vary(buy_price=25, sell_price=25)
+    for cost, unused in [(790, 0), (810, 160), (1000, 160)]:
+        result = exact(day.vary(only="coal", shutdown_cost=cost))
+        assert curtailed(result) == pytest.approx(unused, abs=0.01)
