@@ -373,7 +373,7 @@ class Program:
         program is being built, the block may go `at` a place among the earlier ones."""
         kept, shape = np.diff(rows.matrix.indptr) > 0, rows.shape
         if not kept.all():
-            kept |= rows.violation(np.zeros(self.width)) > EMPTY_ROW_TOLERANCE
+            kept |= rows.violation(np.zeros(rows.matrix.shape[1])) > EMPTY_ROW_TOLERANCE
             rows = rows[kept]
         if name:
             self.titles[rows] = Family(name, kept if shape is None else kept.reshape(shape))

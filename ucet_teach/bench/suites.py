@@ -37,10 +37,10 @@ ABLATIONS: Variants = {
 }
 ABLATED = ("05", "09", "22", "01-mw", "06-mw", "13-mw", "06-mw+cap")
 TRIED_ON = {  # for each heuristic: a case that reaches it, the gap to prove and the seconds allowed
-    "cheap center": ("paper-22+week", 0.0005, 20),
     "repair": ("paper-13+slow", 0.002, 20),
     "dive": ("rts-gmlc+38kt", 0.005, 20),
     "pooling": ("paper-02+demand", 0.0005, 20),
+    "held components": ("paper-22+stores", 0.0005, 20),
     "tree on near twins": ("paper-03+ramps", 0.001, 25),
     "nearby search": ("paper-05", 0.0005, 20),
     "choice of members": ("paper-05", 0.0001, 15),

@@ -79,7 +79,7 @@ class UserRules(Component):
         """Study what was added to `m`, the latest model. If that has no part in the fleet's
         variables, later models get a copy, and every phase of the search can be used."""
         self._pattern, added = m, m.contributions[self]
-        self.known_ranges = m.ranges(self)
+        self.known_ranges = m.ranges_of(self)
         self.contributes = any(part.weights.any() or part.constant.any() for part in added)
         variables = [m.program.named[name] for name in self._names]
         used = [part.columns[part.weights != 0] for part in added]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -60,12 +60,12 @@ class Fleet:
     bends: Dollars  # by how much its slope rises there
     warm_hours: Pure  # for each tier between hot and cold, the longest stop that ends in it
     warm_costs: Dollars
-    stop_cost: Dollars
     shut_reserve: Pure  # the limit on P̃ plus ramping reserve in a run's last hour
     # These three have a column for each hour, or one for all.
     needed: Pure  # 1 where the unit must be online
     floor: Pure  # the least P̃
     ceiling: Pure  # the most P̃, or −1 in an outage
+    stop_cost: Dollars = field(default_factory=lambda: np.zeros((1, 1)))  # a column, like the first
 
     @staticmethod
     def of(case: Case) -> Fleet:
@@ -76,11 +76,11 @@ class Fleet:
         return len(self.n)
 
     def __getitem__(self, rows: Any) -> Fleet:
-        return Fleet(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return Fleet(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     def kinds(self) -> Indices:
         """A label for each row, equal for rows that hold identical units."""
-        return label_rows(np.hstack([getattr(self, field.name) for field in fields(self)]))
+        return label_rows(np.hstack([getattr(self, column.name) for column in fields(self)]))
 
     def grouped(self, labels: Indices) -> Fleet:
         """One row for each of the labels 0, 1, …; units that share a label must be identical."""
@@ -202,12 +202,16 @@ class Fleet:
         state = self.states(on)
         return on * (state < 0) * self.start_cost(-state) + (1 - on) * (state > 0) * self.stop_cost
 
+    def start_costs(self, on: Array) -> Array:
+        """What one unit of each row pays in all for its starts, and for its stops."""
+        return self.switching_costs(on).sum(axis=1, keepdims=True)
+
     def totals(self, on: Array, p: Array, pieces: Pieces) -> tuple[Array, Array]:
         """The cost of fuel, starts and stops, and the emissions, of one unit of each row."""
         fuel, tonnes = (
             (on * v).sum(1, keepdims=True) for v in (self.fuel(p, pieces), self.emitted(p))
         )
-        return fuel + self.switching_costs(on).sum(1, keepdims=True), tonnes
+        return fuel + self.start_costs(on), tonnes
 
     def emission_range(self, hours: int) -> tuple[float, float]:
         """Tonnes below and above those of every schedule."""
@@ -219,6 +223,11 @@ class Fleet:
         """The market, with its limits cut down to what some schedule might use."""
         least, most = system.ranges[1] + self.emission_range(len(system.demand))
         return Trading(system.market).within(least, most)
+
+    def trade_limits(self, system: System) -> tuple[float, float]:
+        """The buy and sell limits of `trading`."""
+        market = self.trading(system).market
+        return market.buy_limit, market.sell_limit
 
     def first_stop(self) -> Array:
         """The first hour (from 1) in which an initially online unit can be offline: it must

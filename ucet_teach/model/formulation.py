@@ -33,6 +33,7 @@ class Model(Assembly):
     u, s, d: online, starting, stopping. P: projected output P̃. z: fuel cost.
     eta: η_CET. eta_terms: a share of η_CET for each group and hour.
     spare: ramping reserve, projected. curtailed: MW of renewables left unused, by hour.
+    Given a `commitment` of zeros and ones, u, s and d are constants, as in (30) and (31).
     `names` is called for the groups' names when something is first printed, and `scale` says in
     which working units the fleet and the system are given.
     """
@@ -52,24 +53,29 @@ class Model(Assembly):
         *,
         tight: bool = False,
         pieces: Pieces = 4,
+        commitment: Array | None = None,
         names: Callable[[], Sequence[str]] | None = None,
         scale: Scale = UNSCALED,
     ) -> None:
         hours = len(system.demand)
         super().__init__(hours, Names(len(fleet), hours, names), scale)
         self.fleet, self.system, self.tight, self.pieces = fleet, system, tight, pieces
-        if len(fleet) * hours * self._entries_per_hour() > MOST_ENTRIES:
+        window = min(np.maximum(fleet.min_up, fleet.cold_after).max(), hours)
+        if len(fleet) * hours * (ENTRIES_PER_HOUR + window * (commitment is None)) > MOST_ENTRIES:
             raise TooLarge(f"{len(fleet):,} groups × {hours:,} hours is too large a model")
-        self.trading = Trading(system.market)
+        self.carbon_trading = Trading(system.market)
         if tight or np.isinf(system.market.buy_limit + system.market.sell_limit):
-            self.trading = fleet.trading(system)
+            self.carbon_trading = fleet.trading(system)
 
         self.add_component(Renewables(system.curtailable))
-        self._add_commitment()
+        if commitment is None:
+            self._add_commitment()
+        else:
+            self._fix(commitment)
         self._add_output()
         place_of_balance = len(self.program.blocks)
         self._add_fuel_cost()
-        self.add_component(self.trading)
+        self.add_component(self.carbon_trading)
         self._add_emissions()
         place_of_cap = len(self.program.blocks)
         self.add_components(system.components)
@@ -134,10 +140,6 @@ class Model(Assembly):
         """The `sharing` that suits an integer point: the units online, and at least one."""
         return np.maximum(self.u(x).round(), 1)
 
-    def _entries_per_hour(self) -> float:
-        window = np.maximum(self.fleet.min_up, self.fleet.cold_after).max()
-        return ENTRIES_PER_HOUR + min(window, len(self.hour))
-
     def _add_commitment(self) -> None:
         """(10)–(13), and the cost of starts and stops."""
         f, program = self.fleet, self.program
@@ -172,6 +174,13 @@ class Model(Assembly):
             is_cold = self.s - ran_recently - f.n * f_init
             self.program.add(surcharge >= extra * is_cold, "cold_start")
         return surcharge
+
+    def _fix(self, on: Array) -> None:
+        """Make u, s and d constants, and so too the cost of starts and stops."""
+        f, self.may_run = self.fleet, on > 0
+        change = np.diff(on, prepend=f.u0)
+        self.u, self.s, self.d = (Linear.of(f.n * v) for v in (on, change > 0, change < 0))
+        self.contribute(cost=Linear.of((f.n * f.start_costs(on)).sum()))
 
     def _new_output(self) -> Linear:
         return self.program.variables(self.may_run, 0, self.fleet.n, name="P")

@@ -86,7 +86,7 @@ def as_point(
         variable.assign(x, totals(labels, per_unit))
     model.eta.assign(x, squares.sum())
     model.curtailed.assign(x, model.contributed.supply(x) - model.system.demand)
-    model.trading.settle(model, x, float(model.emissions(x)) - market.allowance)
+    model.carbon_trading.settle(model, x, float(model.emissions(x)) - market.allowance)
     _charge_starts(model, labels, on, x)
     return x
 

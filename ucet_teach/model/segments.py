@@ -13,7 +13,7 @@ from ..algebra import Linear
 from ..case import Array
 from ..case.options import Pieces
 from .fleet import Fleet, System
-from .formulation import ENTRIES_PER_HOUR, Model
+from .formulation import Model
 
 
 class SegmentModel(Model):
@@ -22,18 +22,8 @@ class SegmentModel(Model):
     def __init__(
         self, fleet: Fleet, system: System, pieces: Pieces, commitment: Array, level: Array
     ) -> None:
-        self.may_run, self._level = commitment > 0, level
-        super().__init__(fleet, system, tight=True, pieces=pieces)
-
-    def _entries_per_hour(self) -> float:
-        return ENTRIES_PER_HOUR
-
-    def _add_commitment(self) -> None:
-        """u, s and d are constants, and so is the cost of starts and stops."""
-        f, on = self.fleet, 1.0 * self.may_run
-        change = np.diff(on, prepend=f.u0)
-        self.u, self.s, self.d = (Linear.of(f.n * v) for v in (on, change > 0, change < 0))
-        self.contribute(cost=Linear.of((f.n * f.switching_costs(on)).sum()))
+        self._level = level
+        super().__init__(fleet, system, tight=True, pieces=pieces, commitment=commitment)
 
     def _new_output(self) -> Linear:
         """P̃ is the sum of its segments. Their slopes rise, so the cheap ones fill first."""

@@ -62,7 +62,7 @@ def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
                 return None
             # 5) and 6) Can its commitment meet the cap (31), and at what least cost (30)?
             verdict = finder.judge(trial, examination.dispatch_and_cut())
-            if verdict == "stalled" and is_relaxed and model.rounded(trial.x) is None:
+            if verdict == "stalled" and is_relaxed and model.round_integers(trial.x) is None:
                 model.program.integer[model.integer_columns] = True
                 verdict, is_relaxed = "again", False
             if verdict == "stalled" and not run.finished:
@@ -83,7 +83,8 @@ def finders(stage: Stage) -> list[Finder]:
             chosen.append(InBox(stage, REACH[0]))
             chosen += [FirstInBox(stage, reach) for reach in REACH[1:]]
         return chosen + on_totals
-    if has_boxes and not run.is_long and settings.uses("dive") and is_capped(stage):
+    may_dive = has_boxes and settings.uses("dive") and not (run.is_small or run.is_long)
+    if may_dive and is_capped(stage):
         chosen.append(Dive(stage))
     if has_boxes:
         wide = REACH[2:] if part.is_whole and run.best is None else ()

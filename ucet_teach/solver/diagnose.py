@@ -136,7 +136,7 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
 def priced_excess(f: Fleet, system: System, engine: Engine, scale: Scale) -> str:
     """For fleets too varied for one LP: bound the least emissions by pricing, as if they were
     the cost, and say if even that bound breaks the cap."""
-    others = Assembly.of(system.components, len(system.demand)).contributed
+    others = Assembly.holding(system.components, len(system.demand)).contributed
     if any(part.weights.any() or part.constant for part in (others.cost, others.tonnes)):
         return ""  # their costs would pass for tonnes
     fleet = f.charged_for_tonnes()

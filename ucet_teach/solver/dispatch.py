@@ -38,7 +38,7 @@ class Dispatch:
 
     def __init__(self, m: Model, labels: Indices, on: Array, buying: bool) -> None:
         self.model, self.labels, self.on, self.buying = m, labels, on, buying
-        self.cost, self.cap = m.trading.one_sided(m, buying), Trading(m.system.market).cap
+        self.cost, self.cap = m.carbon_trading.one_sided(m, buying), Trading(m.system.market).cap
         # These two belong to the last solution of (30).
         self.prices: Prices | None = None
         self.rest = np.zeros(0)  # the variables of the further components
@@ -140,7 +140,7 @@ class Dispatch:
         """The LP. If its solution cannot be rounded, a MILP first fixes the integers."""
         m, columns = self.model, self.model.integer_columns
         lp = engine.lp(m.program, objective, self._lp_tolerance)
-        if lp.x is None or len(columns) == 0 or m.rounded(lp.x, EXACT) is not None:
+        if lp.x is None or len(columns) == 0 or m.round_integers(lp.x, EXACT) is not None:
             return lp
         limits = Limits(absolute_gap=money, relative_gap=EXACT, nodes=NODES, proof=False)
         if (x := engine.milp(m.program, objective, limits).x) is None:

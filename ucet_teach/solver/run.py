@@ -119,7 +119,7 @@ class Run(Ledger):
     def _replica(self) -> Assembly:
         """The model in which the components' part of a schedule is read and checked."""
         if self.whole.system.stands_alone:
-            return Assembly.of(self.whole.system.components, self.case.hours)
+            return Assembly.holding(self.whole.system.components, self.case.hours)
         return self.model(self.whole, self.whole.rows)
 
     def offer(self, part: Part, on: Array, p: Array, rest: Array = NO_REST) -> bool:
@@ -133,7 +133,7 @@ class Run(Ledger):
         if len(rest) != m.program.width - m.own_width:  # they are by group, and not by unit
             return False
         point = as_point(m, self.whole.rows, all_on, all_p, rest) if isinstance(m, Model) else rest
-        if (x := m.rounded(point)) is None:
+        if (x := m.round_integers(point)) is None:
             return False
         for component in self.whole.system.components:
             flows = replace(flows, **component.flows(m, x))

@@ -25,10 +25,9 @@ TONNES_SHARE, LEAST_TONNES = 0.02, 1e-7
 MONEY_SHARE, LEAST_MONEY = 0.05, 1e-6
 # The heuristics that `solve` has no option for. The benchmark's ablation leaves out each in turn.
 HEURISTICS = (
-    "cheap center", "repair",
-    "dive", "pooling", "tree on near twins", "nearby search", "choice of members",
-    "price steps", "quick schedules", "mixing", "fresh start", "sampling", "fine grid", "cores",
-    "dispatch after a core", "rolling horizon", "relax and fix",
+    "repair", "dive", "pooling", "held components", "tree on near twins", "nearby search",
+    "choice of members", "price steps", "quick schedules", "mixing", "fresh start", "sampling",
+    "fine grid", "cores", "dispatch after a core", "rolling horizon", "relax and fix",
 )  # fmt: skip
 
 
@@ -58,16 +57,17 @@ class Settings:
     target: float = -math.inf  # stop at the first schedule that costs no more
     # What else tells the methods apart.
     relax_first: bool = True  # run LA
-    center: str = "nearby"  # how to solve (24): "deepest", "nearby" or "none"
+    center: str = "deepest"  # LA solves (24), unless this is "none"
     exhaust_cuts: bool = True  # LA goes on while cuts are violated, even where g ≤ ε
     epsilon: float | None = None  # a fixed tolerance on g, in place of one that suits the gap
     early_stops: bool = False  # solve (29) over all commitments, stopping at its first point
     cut_everywhere: bool = True  # at every trial point and schedule, not only where the box says
     lockstep: bool = False  # identical units run in blocks, rather than being pooled
     rounds: int | None = None  # the most LPs in LA, if fewer than the paper's 1000
+    quick_schedules: bool = True  # make some from prices alone, before any LP
+    plain_branching: bool = False  # the proof does without the solver's own cuts and heuristics
     clearance: bool = True  # (27) has its term in r; the benchmark's control does without
     without: tuple[str, ...] = ()  # those of HEURISTICS that are left out
-    plain_branching: bool = False  # the proof does without the solver's own cuts and heuristics
 
     def uses(self, heuristic: str) -> bool:
         assert heuristic in HEURISTICS
@@ -93,8 +93,12 @@ class Settings:
         return [cut for cut in self.cuts if cut not in others]
 
     @property
+    def is_extended(self) -> bool:
+        return bool(extensions(self.cuts))
+
+    @property
     def has_user_cuts(self) -> bool:
-        return bool(self.user_cuts or extensions(self.cuts))
+        return bool(self.user_cuts) or self.is_extended
 
 
 _PLAIN = Settings(tight=False, restricted=False, pricing=False, families=False, exhaust_cuts=False)
@@ -103,7 +107,6 @@ METHODS = {
     "paper": replace(
         _PLAIN,
         cuts=(perspective,),
-        center="deepest",
         epsilon=EPSILON,
         early_stops=True,
         cut_everywhere=False,

@@ -59,7 +59,7 @@ class Component(ABC):
 
     def ranges(self, hours: int) -> tuple[Array, Array]:
         """The least and the most of its supply in each hour, and then of its tonnes."""
-        return Assembly.of([self], hours).ranges(self)
+        return Assembly.holding([self], hours).ranges_of(self)
 
 
 class Assembly:
@@ -73,7 +73,7 @@ class Assembly:
         self._adding: Component | None = None
 
     @staticmethod
-    def of(components: Sequence[Component], hours: int) -> Assembly:
+    def holding(components: Sequence[Component], hours: int) -> Assembly:
         """These components with no fleet, and nothing to tie them together."""
         alone = Assembly(hours)
         alone.add_components(components)
@@ -130,12 +130,12 @@ class Assembly:
         checked_rows(expression <= 0, self.program, f"the call of {call}")
         return expression
 
-    def ranges(self, component: Component) -> tuple[Array, Array]:
+    def ranges_of(self, component: Component) -> tuple[Array, Array]:
         """`Component.ranges`, as far as the bounds of the variables tell."""
         added, program = self.contributions[component], self.program
         return program.range_of(added.supply + 0 * self.hour), program.range_of(added.tonnes)
 
-    def rounded(self, x: Array, tolerance: float = TOLERANCE) -> Array | None:
+    def round_integers(self, x: Array, tolerance: float = TOLERANCE) -> Array | None:
         """The point with the components' integer variables made whole, if that changes no
         contribution and their rows then hold. Each goes to the nearer integer if it can."""
         program, rows, columns = self.program, self.component_rows, self.integer_columns

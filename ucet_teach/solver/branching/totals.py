@@ -45,7 +45,7 @@ def with_totals(model: Model, polyhedron: Program) -> tuple[Program, Array]:
             total = program.variables(model.hour > 0, 0, f.n[rows].sum(), integer=True)
             program.add(total == model.u[rows].sum(axis=0))
         claims.append((total, p_max[rows].mean()))
-    if not model.trading.is_convex:
+    if not model.carbon_trading.is_convex:
         claims += [(model.u_buy, p_max.sum()), (model.u_sell, p_max.sum())]
     sizes = np.zeros(program.width)
     for variable, claim in claims:

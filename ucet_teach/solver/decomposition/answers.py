@@ -76,7 +76,7 @@ class Answers:
 
 def nearest_plan(alone: Assembly, wish: Array, engine: Engine) -> Array | None:
     """A point that obeys all the components' rules, with a supply near that of the point `wish`."""
-    if (x := alone.rounded(wish)) is not None:
+    if (x := alone.round_integers(wish)) is not None:
         return x
     program, supply = alone.program.copy(), alone.contributed.supply
     miss = program.variables(alone.hour > 0)

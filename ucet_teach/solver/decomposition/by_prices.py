@@ -47,8 +47,8 @@ def open_by_prices(run: Run) -> None:
             best = now
             run.record("pricing", bound=best.bound)
         is_late = engine.remaining < give_up
-        is_due = (number in CHECKS or is_late) and run.settings.uses("quick schedules")
-        if is_due and not run.finished:
+        is_wanted = run.settings.quick_schedules and run.settings.uses("quick schedules")
+        if (number in CHECKS or is_late) and is_wanted and not run.finished:
             offer_quick_schedule(run, listing, rounds[-MIXED:], listing.named(best.prices))
         left, size = run.cost - run.bound, abs(run.bound)
         began_badly = number == CHECKS[0] and left > FAR * size and not run.is_long
@@ -67,7 +67,7 @@ def offer_quick_schedule(
     """Fix the other components near the mean of their recent answers. Then mix the units' recent
     plans, and mend what they leave unmet."""
     f, system, others = run.whole.units, run.whole.system, listing.others
-    alone = Assembly.of(system.components, run.case.hours)
+    alone = Assembly.holding(system.components, run.case.hours)
     answers = [x for past in rounds if (x := others.best(past.prices)) is not None]
     rest = nearest_plan(alone, np.mean(answers, axis=0)[others.model.own_width :], run.engine)
     found = None

@@ -67,7 +67,12 @@ class InBox(Finder):
         points = [self.model.u(relaxed)]
         if run.best and part.is_exact:
             points.append(totals(labels, run.best.on))
-        return Box.around(points, *self.reach).confine(program, self.model.u)
+        boxed = Box.around(points, *self.reach).confine(program, self.model.u)
+        if part.is_pooled and self.reach == REACH[0] and run.settings.uses("held components"):
+            # Large families round well without help from stores, and dispatch frees those again.
+            rest = slice(self.model.own_width, None)
+            boxed.lower[rest] = boxed.upper[rest] = relaxed[rest]
+        return boxed
 
 
 class FirstInBox(InBox):

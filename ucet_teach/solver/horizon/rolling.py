@@ -27,8 +27,7 @@ WEEK = 7 * DAY  # how often progress is reported
 def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
     """Offer the search a schedule made of the first that `find` gives for each day."""
     case, whole = run.case, run.whole
-    without = (*run.settings.without, "quick schedules")  # a day's first schedule must be good
-    first_found = replace(run.settings, target=sys.float_info.max, without=without)
+    first_found = replace(run.settings, target=sys.float_info.max, quick_schedules=False)
     on, power = np.zeros((2, case.size, case.hours))
     market = case.market
     units = [replace(row, count=1) for row in case.units for _ in range(row.count)]
