@@ -43,6 +43,12 @@ def test_an_old_name_is_the_new_module_itself(old):
     assert import_module(f"ucet_teach.{old}") is import_module(f"ucet_teach.{MOVED[old]}")
 
 
+def test_a_renamed_class_keeps_its_old_name():
+    from ucet_teach.solver.speedups.self_schedule import Multipliers, Prices
+
+    assert Prices is Multipliers
+
+
 def test_importing_the_module_validate_leaves_the_function_in_place():
     script = (
         "import ucet_teach.validate; from ucet_teach.validate import validate;"

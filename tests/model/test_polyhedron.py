@@ -14,7 +14,7 @@ from real_cases import case_with_every_rule
 from sample_cuts import whole_units
 from scipy.optimize import linprog
 
-from ucet_teach import Extension, InputError, load, relax
+from ucet_teach import Extension, InputError, Store, load, relax
 from ucet_teach.cli import main
 
 AWKWARD = ["St. Mary's [2], <é> $x$ \\ -1e5: 😀", "St Mary s 2 e x 1e5", "煤", "电", "x" * 99]
@@ -162,3 +162,10 @@ def test_a_file_is_never_replaced_unasked(tmp_path, capsys):
     assert "INTORG" not in path.read_text()
     for name in ("model.txt", ""):
         assert main([*command[:-1], name]) == 2 and ".lp or .mps" in capsys.readouterr().err
+
+
+def test_a_stores_variables_and_rows_are_named_by_store_and_hour():
+    dam = Store(name="dam", charge_limit=5, discharge_limit=5, capacity=20)
+    polyhedron = relax(load("three-plants").vary(storage=[dam]), "tight").polyhedron
+    row = polyhedron.rows[polyhedron.row_names.index("store_balance[dam,1]")]
+    assert str(row) == "store_discharge[dam,1] + store_level[dam,1] - store_charge[dam,1] == 0"

@@ -23,6 +23,8 @@ from .formulation import Model
 from .polyhedron import Polyhedron
 from .returned_rows import checked_rows
 
+LEAST_CUT = 2e-8  # twice an LP's tolerance: the solver would not notice a shallower cut
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -79,7 +81,7 @@ def fuel_cuts(model: Model, point: Array, at: Array | None = None) -> tuple[Rows
     level = (model.P(at) / model.u(at).clip(1e-9)).clip(0, 1)
     rows = (model.fuel_tangent(level) - model.z) * (model.fleet.gamma > 0) <= 0
     violation = rows.violation(point)
-    keep = worth_adding(violation, least=2e-8)
+    keep = worth_adding(violation, LEAST_CUT)
     return rows[keep], float(violation[keep].sum())
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..case import Array, Market
 from ..case.scale import Scale
+from ..case.validate import RELATIVE_TOLERANCE, TONNE_TOLERANCE
 from ..engine import Engine, Limits
 from ..model import Model
 from ..model.components import Assembly, Component
@@ -24,6 +25,9 @@ ONE = Scale()
 NOISE = 1e-5  # MW
 MOST_LISTED = 6
 MAX_ROUNDS = 30
+# An explanation needs the size of what is lacking, not its last digits.
+SHORTAGE_GAP, EXCESS_GAP, EXCESS_ERROR = 0.005, 0.02, 1e-4
+PIECES = 16  # for emissions priced as a cost; fewer would leave the bound too low
 
 
 def plain_shortage(f: Fleet, system: System, scale: Scale = ONE, names: Sequence[str] = ()) -> str:
@@ -91,7 +95,7 @@ def _least_violation(m: Model, slack: _Slack, engine: Engine, scale: Scale) -> s
     titles = [component.title for component in m.system.components if component.title]
     # Give up reserve before demand, and name a shortage where a surplus would explain as much.
     total = (slack.short + 1.01 * slack.over + 0.1 * slack.thin).sum()
-    found = engine.milp(m.program, total, Limits(engine.remaining / 2, relative_gap=0.005))
+    found = engine.milp(m.program, total, Limits(engine.remaining / 2, relative_gap=SHORTAGE_GAP))
     if found.status == "infeasible":
         own = "some unit cannot keep to its hourly limits within its own ramps and minimum times"
         return own + ", or your extension's rows cannot hold" * (UserRules.title in titles)
@@ -119,7 +123,9 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
     for integer in (False, True):
         for _ in range(MAX_ROUNDS):
             if integer:
-                limits = Limits(engine.remaining / 2, max(0.02 * (least - cap), 1e-6))
+                limits = Limits(
+                    engine.remaining / 2, max(EXCESS_GAP * (least - cap), TONNE_TOLERANCE)
+                )
                 found = engine.milp(outer.program, m.emissions, limits)
             else:
                 found = engine.lp(outer.program, m.emissions)
@@ -127,7 +133,8 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
                 break
             least = max(least, found.bound)
             rows, violation = outer.separate(found.x)
-            if violation <= 1e-4 * abs(least - cap) + 1e-5 or found.status != "optimal":
+            is_exact = violation <= EXCESS_ERROR * abs(least - cap) + 10 * TONNE_TOLERANCE
+            if is_exact or found.status != "optimal":
                 break
             outer.program.add(rows)
     return _excess(least, cap, scale)
@@ -142,13 +149,13 @@ def priced_excess(f: Fleet, system: System, engine: Engine, scale: Scale) -> str
     fleet = f.charged_for_tonnes()
     bounds: list[float] = []
     no_market = replace(system, market=Market(0, 0, 0))
-    if price(fleet, no_market, Settings(pieces=16), engine, bounds.append) is None:
+    if price(fleet, no_market, Settings(pieces=PIECES), engine, bounds.append) is None:
         return ""
     return _excess(max(bounds), Trading(system.market).cap, scale)
 
 
 def _excess(least: float, cap: float, scale: Scale) -> str:
-    if least <= cap + 1e-9 * cap + 1e-6:
+    if least <= cap + RELATIVE_TOLERANCE * cap + TONNE_TOLERANCE:
         return ""
     least, cap = least * scale.mass, cap * scale.mass
     return (

@@ -18,8 +18,9 @@ from ..case.validate import RELATIVE_TOLERANCE, TONNE_TOLERANCE
 from ..engine import Engine, Limits, Solution
 from ..engine.requests import LP_TOLERANCE
 from ..model import Model
+from ..model.components.assembly import TOLERANCE
 from ..model.components.market import Trading
-from ..model.cuts import fuel_cuts, generate, make_trial, per_term, worth_adding
+from ..model.cuts import LEAST_CUT, fuel_cuts, generate, make_trial, per_term, worth_adding
 from ..model.fleet import Fleet, Indices, System
 from ..model.groups import by_trajectory, totals
 from ..model.segments import SegmentModel
@@ -27,7 +28,6 @@ from ..result import Prices
 
 MAX_ROUNDS = 100  # of cuts; the error falls about fourfold in each
 FINEST = 1e-10  # the tightest tolerance that the LP solvers take
-LEAST_CUT = 2 * LP_TOLERANCE  # the solver would not notice a shallower one
 IDLE_ROUNDS, SMALL_ERROR = 5, 1e-6  # so many rounds without progress, this near, end the cutting
 EXACT = 1e-9  # of a row or of the cost: what must hold here, if the validator is to agree
 NODES = 200  # for the components' integer variables, which rounding mostly settles
@@ -93,7 +93,7 @@ class Dispatch:
         m, hair, may_lower = self.model, 0.0, True
         least_error, idle_rounds = math.inf, 0
         if not m.system.stands_alone:  # an extension's rows may rest on η, and are checked too
-            tolerance = min(tolerance, 100 * EXACT * m.fleet.emission_range(1)[1])
+            tolerance = min(tolerance, TOLERANCE / 10 * m.fleet.emission_range(1)[1])
         for _ in range(MAX_ROUNDS):
             m.h.assign(m.program.lower, -hair)
             m.h.assign(m.program.upper, -hair)

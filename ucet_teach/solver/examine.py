@@ -53,7 +53,8 @@ class Examination:
         run, part, engine = self.run, self.part, self.run.engine
         buying = bool(self.model.u_buy(self.x) > 0.5)
         fixed = run.dispatch(part, self.on, self.level, buying)
-        h, precision = 0.0, (self.tolerance / 10, run.settings.money(self.model.cost(self.x)) / 4)
+        emissions, cost = self.model.emissions(self.x), self.model.cost(self.x)
+        h, precision = 0.0, run.settings.dispatch_precision(emissions, cost)
         if self.g >= self.tolerance:  # 5) Integer variable feasibility adjustment, (31).
             h = fixed.shortfall(engine, min(self.tolerance, EPSILON))
             run.record("feasibility", g=self.g, note=f"h = {h:.4g}")

@@ -144,7 +144,7 @@ class Run(Ledger):
         """Offer the cheapest dispatch of this commitment of the whole fleet, if it has one."""
         fixed, settings = self.dispatch(self.whole, on, level), self.settings
         cost, tonnes = (total.sum() for total in self.whole.units.totals(on, level, self.pieces))
-        p = fixed.cheapest(self.engine, settings.tonnes(tonnes), settings.money(cost))
+        p = fixed.cheapest(self.engine, *settings.dispatch_precision(tonnes, cost))
         if p is not None:
             self.last_dispatch = fixed
             self.offer(self.whole, on, p, fixed.rest)

@@ -19,6 +19,7 @@ EPSILON = 0.001  # the paper's ε^LP, ε^g and ε^r, and our ε^h
 AIMS = (5e-4, 2e-4, 1e-4, 3e-5, 1e-5)  # gaps that are proved in turn, on the way to a tighter one
 SMALLEST = 240  # unit-hours: CBC soon proves a case up to this size as it stands
 DAY = 24  # hours
+HEURISTIC_SHARE = 1 / 3  # of the time left: the most for a search that can prove nothing
 WHOLE = 1e-6  # an LP's value this near an integer counts as one
 # Errors that are too small to matter: shares of the gap, but never below rounding error.
 TONNES_SHARE, LEAST_TONNES = 0.02, 1e-7
@@ -85,6 +86,11 @@ class Settings:
     def money(self, cost: Any) -> float:
         """The error in the fuel cost that is too small to matter."""
         return max(MONEY_SHARE * self.gap * abs(float(cost)), LEAST_MONEY)
+
+    def dispatch_precision(self, emissions: Any, cost: Any) -> tuple[float, float]:
+        """The tonnes and money by which (30) may err. They are finer than what counts as a
+        violation, so that a dispatch's own error never calls for another cut."""
+        return self.tonnes(emissions) / 10, self.money(cost) / 4
 
     @property
     def user_cuts(self) -> list[Cut]:

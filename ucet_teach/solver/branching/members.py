@@ -15,6 +15,7 @@ from ...model.fleet import Indices
 from ...model.groups import as_point, split, totals
 from ..part import Part
 from ..run import Run
+from ..settings import HEURISTIC_SHARE
 
 NODES = 50  # with the totals fixed, little is left to branch on
 
@@ -30,13 +31,13 @@ def choose_members(run: Run, pooled: Part, families: Indices) -> None:
     family_of = families[np.unique(groups, return_index=True)[1]]
     for family, online in enumerate(totals(families, on)):
         model.program.add(model.u[np.flatnonzero(family_of == family)].sum(axis=0) == online)
-    money = settings.money(run.cost) / 4
-    limits = Limits(run.engine.remaining / 4, money, nodes=NODES, proof=False)
+    tonnes, money = settings.dispatch_precision(model.emissions(point), run.cost)
+    limits = Limits(HEURISTIC_SHARE * run.engine.remaining, money, nodes=NODES, proof=False)
     if (x := run.engine.milp(model.program, model.cost, limits).x) is not None:
         on = split(model.fleet, groups, model.u(x), model.s(x))
         level, buying = (model.P(x) / model.online(x))[groups], bool(model.u_buy(x) > 0.5)
         fixed = run.dispatch(whole, on, level, buying)
-        p = fixed.cheapest(run.engine, settings.tonnes(model.emissions(x)) / 10, money)
+        p = fixed.cheapest(run.engine, tonnes, money)
         if p is not None:
             run.offer(whole, on, p, fixed.rest)
     run.record("cost", note="the members of each family")

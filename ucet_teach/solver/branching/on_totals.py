@@ -24,6 +24,7 @@ ROUNDS_BESIDE = 6  # of the tree, in about the time of one search near the best 
 DIVE_EVERY = 3  # rounds
 PATIENCE = 4000  # LPs before the tree must show progress
 LEAST_PROGRESS = 0.1  # of the gap, that each doubling of the tree must close
+WORTH_MENDING = 1 / 4  # of the gap: what pooling must cost a schedule before members are chosen
 LOOSE = 8  # when a point's true cost is this many gaps above its value, the model is too loose
 
 
@@ -101,7 +102,8 @@ class OnTotals(Finder):
         is_wanted = self.stage.part.is_pooled and run.settings.uses("choice of members")
         if not is_wanted or run.finished or run.settings.gap >= AIMS[0]:
             return
-        if run.best is not self._mended and run.cost - tree.value > run.gap * abs(run.cost) / 4:
+        is_dear = run.cost - tree.value > WORTH_MENDING * run.gap * abs(run.cost)
+        if is_dear and run.best is not self._mended:
             choose_members(run, self.stage.part, self.stage.labels)
             self._mended = run.best
 

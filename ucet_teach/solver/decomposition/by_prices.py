@@ -14,6 +14,7 @@ import numpy as np
 from ...case import Array
 from ...model.components import Assembly
 from ..run import Run
+from ..settings import HEURISTIC_SHARE
 from .answers import nearest_plan
 from .mixing import mixed
 from .price_list import PriceList
@@ -39,7 +40,8 @@ def open_by_prices(run: Run) -> None:
     """Step the prices for at most a third of the time left, making a schedule now and then.
     Leave the run an opening, unless the cutting planes had better start afresh."""
     f, system, engine = run.whole.units, run.whole.system, run.engine
-    listing, give_up = PriceList(f, system, run.pieces, engine), 2 / 3 * engine.remaining
+    listing = PriceList(f, system, run.pieces, engine)
+    give_up = (1 - HEURISTIC_SHARE) * engine.remaining
     rounds, best = list[Round](), None
     for number, now in enumerate(steps(listing, system, engine.check_time), start=1):
         rounds.append(now)

@@ -71,6 +71,7 @@ def first_prices(f: Fleet, system: System, pieces: Pieces) -> tuple[Array, Array
     per_megawatt = (fuel + carbon * tonnes) / size
     order = np.argsort(per_megawatt)
     energy = np.interp(system.demand, size[order].cumsum(), per_megawatt[order])
+    # The lower and upper limits below serve fleets that are all but free, or all but clean.
     step = FIRST_BOX * max(abs(energy).mean(), 0.1 * abs(np.median(per_megawatt)), 1e-3)
     carbon_step = min(step * size.sum() / max(abs(tonnes).sum(), 1e-9), 100 * step)
     reserves = np.zeros(len(energy) * (2 if system.ramping_reserve.any() else 1))

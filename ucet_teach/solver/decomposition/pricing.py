@@ -33,6 +33,8 @@ SHRINK, GROW = 0.8, 1.6  # the box: after a step that did not pay, and for a pri
 NARROWEST, RUNAWAY = 0.02, 1e6  # multiples of the first box
 WIDE = 1000  # times the first box, which then no longer binds
 LEAST_PROMISE = 1 / 20  # of the gap: a smaller rise in the bound is not worth another round
+FINEST_GAP = 1e-6  # the grid of levels costs the bound more than this
+AT_EDGE = 1.001  # so that rounding error does not hide a price on the edge of the box
 TIME_KEPT = 0.55  # of the time left, for finding schedules
 
 
@@ -83,13 +85,12 @@ def price(
             scale *= SHRINK
         trial, weights = dual.maximise(center - scale * box, center + scale * box, engine)
         # The box grows for a price that keeps pushing one way, and shrinks for one that swings.
-        push = np.trunc(1.001 * (trial - center) / (scale * box))
+        push = np.trunc(AT_EDGE * (trial - center) / (scale * box))
         scale = (scale * GROW ** (push * pushed)).clip(NARROWEST)
         pushed, inside = push, not push.any()
         promise = dual.estimate(trial) - dual.estimate(center)
-        if inside and promise <= max(LEAST_PROMISE * settings.gap, 1e-6) * abs(
-            dual.estimate(center)
-        ):
+        share = max(LEAST_PROMISE * settings.gap, FINEST_GAP)
+        if inside and promise <= share * abs(dual.estimate(center)):
             break
         if scale.max() > RUNAWAY:
             return None

@@ -15,6 +15,7 @@ from ...engine import Engine, Limits
 from ...model import Model
 from ...model.fleet import Fleet, Indices, System
 from ...model.groups import by_trajectory
+from ..settings import HEURISTIC_SHARE, WHOLE
 
 # How far each box reaches beyond the rounded LP solution: (hours either way, units either way).
 REACH = ((0, 0), (1, 0), (0, 1), (2, 1))
@@ -34,7 +35,7 @@ class Box:
         move by `hours` and each count that ever changes move by `units`."""
         padded = np.pad(np.array(points), ((0, 0), (0, 0), (hours, hours)), mode="edge")
         near = np.lib.stride_tricks.sliding_window_view(padded, 2 * hours + 1, axis=2)
-        lowest, highest = np.floor(near.min((0, 3)) + 1e-6), np.ceil(near.max((0, 3)) - 1e-6)
+        lowest, highest = np.floor(near.min((0, 3)) + WHOLE), np.ceil(near.max((0, 3)) - WHOLE)
         changes = highest.max(axis=1, keepdims=True) > lowest.min(axis=1, keepdims=True)
         return Box(lowest - units * changes, highest + units * changes)
 
@@ -59,7 +60,10 @@ def repair(
     for hours in REPAIR_HOURS:
         box = Box(current, Box.around([current], hours).highest)
         limits = Limits(
-            engine.remaining / 4, relative_gap=REPAIR_GAP, nodes=REPAIR_NODES, proof=False
+            HEURISTIC_SHARE * engine.remaining,
+            relative_gap=REPAIR_GAP,
+            nodes=REPAIR_NODES,
+            proof=False,
         )
         x = engine.milp(box.confine(model.program, model.u), model.cost, limits).x
         if x is not None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...case import Array
 from ...engine import Limits, Solution
-from ..settings import WHOLE
+from ..settings import HEURISTIC_SHARE, WHOLE
 from .base import Finder, Outcome, Stage, TrialPoint, Verdict
 from .boxes import NODES, Box
 from .in_box import SOLVED_TO
@@ -42,7 +42,7 @@ class Dive(Finder):
         if x is None:
             return None
         margin = run.settings.gap * abs(float(m.cost(x)) + self.stage.part.fixed_cost)
-        seconds = run.engine.remaining / 3
+        seconds = HEURISTIC_SHARE * run.engine.remaining
         limits = Limits(seconds, SOLVED_TO * margin, nodes=NODES, proof=False, quick=True)
         found = run.engine.milp(Box.around([m.u(x)], 0).confine(program, m.u), m.cost, limits)
         self._dives += 1

@@ -9,7 +9,7 @@ from ...algebra import Program
 from ...engine import Limits, Solution
 from ...model.groups import totals
 from ..ellipsoid import ellipsoid_center
-from ..settings import DAY
+from ..settings import DAY, HEURISTIC_SHARE
 from .base import Finder, Outcome, Stage, TrialPoint, Verdict
 from .boxes import NODES, REACH, Box
 
@@ -33,7 +33,7 @@ class InBox(Finder):
         run, part, _, outer, relaxed = self.stage
         floor = 0.0 if relaxed is None else float(self.model.cost(relaxed))
         margin = run.settings.gap * abs(floor + part.fixed_cost)
-        share = 1 / 3 if run.best else 2 / 3  # of the time left: a first schedule matters most
+        share = HEURISTIC_SHARE * (1 if run.best else 2)  # a first schedule matters most
         limits = Limits(
             share * run.engine.remaining,
             SOLVED_TO * margin,

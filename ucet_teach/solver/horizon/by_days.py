@@ -14,8 +14,10 @@ from ...case import Array
 from ...engine import Limits
 from ..finders.base import Finder, Outcome, TrialPoint, Verdict
 from ..finders.boxes import NODES, REACH, Box
-from ..settings import DAY
+from ..settings import DAY, HEURISTIC_SHARE
 from .rolling import LOOK_AHEAD
+
+SOLVED_TO = 1 / 3  # of a day's share of the gap; the LP's own looseness needs the rest
 
 
 class ByDays(Finder):
@@ -56,8 +58,8 @@ class ByDays(Finder):
         for reach in REACH:
             boxed = Box.around([model.u(x)], *reach).confine(program, model.u)
             day.lower, day.upper = boxed.lower[is_free], boxed.upper[is_free]
-            seconds, quick = run.engine.remaining / 3, not any(reach)
-            limits = Limits(seconds, margin / 3, nodes=NODES, proof=False, quick=quick)
+            seconds, quick = HEURISTIC_SHARE * run.engine.remaining, not any(reach)
+            limits = Limits(seconds, SOLVED_TO * margin, nodes=NODES, proof=False, quick=quick)
             found = run.engine.milp(day, objective, limits).x
             if found is not None:
                 x = x.copy()
