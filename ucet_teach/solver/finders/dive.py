@@ -2,7 +2,7 @@
 
 The LP meets such a cap with a fraction of a large clean unit. Rounding that unit either way calls
 for other units, which the LP has left at 0 or 1, so a box around its solution holds only poor
-schedules. A few steps of diving move the box to where the good ones are.
+schedules. A few steps of diving give a second point, and the box around both holds good ones.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from .base import Finder, Outcome, Stage, TrialPoint, Verdict
 from .boxes import NODES, Box
 from .in_box import SOLVED_TO
 
-STEPS = 4  # before each search of the box, which takes about as long as they do
+STEPS = 5  # before each search of the box, which takes about as long as they do
 DIVES = 3  # each goes on from the last; after that the large units are all whole
 
 
@@ -36,15 +36,16 @@ class Dive(Finder):
 
     def find(self, mu: float) -> TrialPoint | None:
         run, m, program = self.run, self.model, self.stage.outer.program
-        x = self._solve(self._limits).x
+        x, relaxed = self._solve(self._limits).x, self.stage.relaxed
         for _ in range(STEPS):
             x = None if x is None else self._round_a_stretch(x)
-        if x is None:
+        if x is None or relaxed is None:
             return None
         margin = run.settings.gap * abs(float(m.cost(x)) + self.stage.part.fixed_cost)
         seconds = HEURISTIC_SHARE * run.engine.remaining
         limits = Limits(seconds, SOLVED_TO * margin, nodes=NODES, proof=False, quick=True)
-        found = run.engine.milp(Box.around([m.u(x)], 0).confine(program, m.u), m.cost, limits)
+        box = Box.around([m.u(x), m.u(relaxed)], hours=0)
+        found = run.engine.milp(box.confine(program, m.u), m.cost, limits)
         self._dives += 1
         if found.x is None and self._dives < DIVES:
             return self.find(mu)
