@@ -39,6 +39,7 @@ ABLATED = ("05", "09", "22", "01-mw", "06-mw", "13-mw", "06-mw+cap")
 TRIED_ON = {  # for each heuristic: a case that reaches it, the gap to prove and the seconds allowed
     "repair": ("paper-13+slow", 0.002, 20),
     "dive": ("rts-gmlc+38kt", 0.005, 20),
+    "first look": ("paper-21", 0.0001, 20),
     "pooling": ("paper-02+demand", 0.0005, 20),
     "held components": ("paper-22+stores", 0.0005, 20),
     "tree on near twins": ("paper-03+ramps", 0.001, 25),

@@ -25,8 +25,11 @@ from .part import Part
 from .run import Run
 
 
-def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
-    """Run CP on the model in which units with equal `labels` form a group.
+def center_point(
+    run: Run, part: Part, labels: Indices, searches: int | None = None
+) -> Array | None:
+    """Run CP on the model in which units with equal `labels` form a group, with at most so
+    many kinds of search.
 
     Returns None when there is no more to do, or else the commitment on which it stalled: the
     groups promise more than their units can deliver, and must be broken up.
@@ -47,7 +50,7 @@ def center_point(run: Run, part: Part, labels: Indices) -> Array | None:
             return None
     stage, iteration = Stage(run, part, labels, outer, relaxed), itertools.count()
 
-    for finder in finders(stage):
+    for finder in finders(stage)[:searches]:
         verdict = "again"
         while verdict == "again" and not run.finished:
             # 1) and 2) The ellipsoid factor, and a trial point such as the center (29).

@@ -22,10 +22,11 @@ from .diagnose import explain, plain_shortage, priced_excess
 from .horizon.rolling import day_by_day
 from .polish import polish
 from .run import Run
+from .settings import AIMS
 from .warm_start import begin_from_start
 
 MANY_GROUPS = 60  # above this, one LP of the whole model takes longer than pricing
-SMALL_GROUP = 4  # units: over many days, rounding an LP rarely works for smaller groups
+SMALL_GROUP = 4  # units: with fewer to a group, rounding the LP's counts costs much
 FIRST_BLOCKS = 24  # as many as CBC can finish on the paper's rows
 
 
@@ -69,6 +70,13 @@ def solve_cores(run: Run) -> None:
             polish(run)  # the other units can often undercut their priced plans
 
 
+def look_at_groups(run: Run) -> None:
+    """Pooling can cost a schedule more than a tight gap allows, while large groups round so well
+    that their first box often meets it."""
+    if worth_pooling(run.whole.units, run.case.hours) is not None:
+        center_point(run, run.whole, run.labels, searches=1)
+
+
 def solve_families(run: Run) -> None:
     """Run CP on pooled families, if there are any worth pooling."""
     if (families := worth_pooling(run.whole.units, run.case.hours)) is not None:
@@ -109,6 +117,10 @@ def _has_start(run: Run) -> bool:
     return run.start is not None
 
 
+def _has_small_groups(run: Run) -> bool:
+    return bool(np.bincount(run.labels).mean() < SMALL_GROUP)
+
+
 def _suits_pricing(run: Run) -> bool:
     return run.settings.pricing and run.labels.max() >= MANY_GROUPS
 
@@ -123,13 +135,18 @@ def _suits_cores(run: Run) -> bool:
 
 def _suits_rolling(run: Run) -> bool:
     is_wanted = run.settings.restricted and run.settings.uses("rolling horizon")
-    has_small_groups = np.bincount(run.labels).mean() < SMALL_GROUP
-    return is_wanted and run.is_long and has_small_groups
+    return is_wanted and run.is_long and _has_small_groups(run)
 
 
 def _suits_families(run: Run) -> bool:
     is_wanted = run.settings.families and run.settings.uses("pooling")
     return is_wanted and run.labels.max() < MANY_GROUPS
+
+
+def _suits_a_first_look(run: Run) -> bool:
+    is_wanted = run.settings.restricted and run.settings.uses("first look")
+    may_pay = run.gap < AIMS[0] and not (_has_small_groups(run) or run.is_long)
+    return is_wanted and may_pay and _suits_families(run)
 
 
 def _suits_lockstep(run: Run) -> bool:
@@ -150,6 +167,7 @@ PHASES = (
     Phase(open_by_prices, _suits_price_steps, _answers_prices),
     Phase(roll_horizon, _suits_rolling, _stands_alone),
     Phase(solve_cores, _suits_cores, _answers_prices),
+    Phase(look_at_groups, _suits_a_first_look, _stands_alone),
     Phase(solve_families, _suits_families, _stands_alone),
     Phase(solve_in_lockstep, _suits_lockstep, _stands_alone),
     Phase(solve_groups),

@@ -60,7 +60,7 @@ class Run(Ledger):
     @property
     def settings(self) -> Settings:
         """The user's settings, with the gap that is to be proved next: the first of `AIMS` that
-        is still open, or else the one asked for. So a tighter run begins as the default does."""
+        is still open, or else the one asked for. So a run cut short has proved a looser gap."""
         for gap in () if self.is_small else AIMS:
             if gap > self.gap and not (self.best and self.bound >= self._bound_for(gap)):
                 return replace(self._settings, gap=gap)
