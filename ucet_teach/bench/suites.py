@@ -37,6 +37,7 @@ ABLATIONS: Variants = {
 }
 ABLATED = ("05", "09", "22", "01-mw", "06-mw", "13-mw", "06-mw+cap")
 TRIED_ON = {  # for each heuristic: a case that reaches it, the gap to prove and the seconds allowed
+    "cheap center": ("paper-05", 0.0001, 15),
     "repair": ("paper-13+slow", 0.002, 20),
     "dive": ("rts-gmlc+38kt", 0.005, 20),
     "first look": ("paper-21", 0.0001, 20),

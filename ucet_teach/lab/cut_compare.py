@@ -160,7 +160,10 @@ def _prove(
     off = dict.fromkeys(("ellipsoid", "restricted", "pricing", "families"), False)
     is_tight = formulation == "tight"
     settings = choose("center-point", gap, cuts=cuts, tight=is_tight, pieces=pieces, **off)
-    settings = replace(settings, rounds=rounds, epsilon=EPSILON, plain_branching=True)
+    center = "nearby" if is_tight else "deepest"
+    settings = replace(
+        settings, rounds=rounds, center=center, epsilon=EPSILON, plain_branching=True
+    )
     return _whole(solve_with(case, settings, "branch and bound", solver, time_limit, False))
 
 

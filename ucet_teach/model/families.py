@@ -38,6 +38,8 @@ class FamilyModel(Model):
     """The model of pooled families. `members` are the groups of identical units within them, and
     `family[g]` is the family of group g. Only families obey ramps and minimum times here."""
 
+    _has_tight_ramps = False  # the tree gains nothing by them
+
     def __init__(self, units: Fleet, labels: Indices, system: System, **options: Any) -> None:
         self.kinds = units.kinds()
         self.members = units.grouped(self.kinds)

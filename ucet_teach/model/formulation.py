@@ -45,6 +45,7 @@ class Model(Assembly):
     sold: Linear
     u_buy: Linear
     u_sell: Linear
+    _has_tight_ramps = True
 
     def __init__(
         self,
@@ -208,7 +209,7 @@ class Model(Assembly):
         # The tight ceilings imply the ramp rows of a unit that crosses its range in an hour.
         slow_up, slow_down = ((ramp < 1) | (not self.tight) for ramp in (f.up, f.down))
         rise, fall = f.up * (u - s) + f.start * s, f.down * (u - s) + f.shut * d
-        if self.tight:
+        if self.tight and self._has_tight_ramps:
             rise, fall = tight_rows.ramps(self, rise, fall, holds_reserve)
         add((reach - before - rise) * slow_up <= 0, "ramp_up")  # (8)
         add((before - P - fall) * slow_down <= 0, "ramp_down")  # (9)

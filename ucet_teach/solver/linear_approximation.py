@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ..case import Array
 from ..engine import Engine
 from ..model.cuts import OuterApproximation, generate, make_trial, per_term
@@ -27,7 +29,9 @@ def linear_approximation(
     model = outer.model
     # 1) Center point step.
     if settings.center != "none":
-        outer.center = deepest_point(outer, engine)
+        is_cheap = settings.center == "nearby" and settings.uses("cheap center")
+        find = nearby_interior_point if is_cheap else deepest_point
+        outer.center = find(outer, engine)
         if outer.center is None:
             record("center", note="no interior point: cuts will touch at the trial points")
         else:
@@ -72,3 +76,15 @@ def deepest_point(outer: OuterApproximation, engine: Engine) -> Array | None:
         rows = generate([per_term], make_trial(model, lp.x))
         program.add(rows[rows.violation(lp.x) > 0])
     return None
+
+
+def nearby_interior_point(outer: OuterApproximation, engine: Engine) -> Array | None:
+    """(24) over the trading variables alone: keep the cheapest LP point's outputs, buy all that
+    may be bought and give it to η. That costs no extra LP. Failing that, solve (24) in full."""
+    model, x = outer.model, engine.lp(outer.program, outer.model.cost).x
+    if x is None:
+        return None
+    market, center = model.carbon_trading.market, np.array(x)
+    model.eta.assign(center, model.eta(x) + (model.carbon_trading.cap - model.emissions(x)))
+    model.carbon_trading.settle(model, center, market.buy_limit)
+    return center if model.g(center) < -abs(model.g(x)) else deepest_point(outer, engine)

@@ -26,9 +26,10 @@ TONNES_SHARE, LEAST_TONNES = 0.02, 1e-7
 MONEY_SHARE, LEAST_MONEY = 0.05, 1e-6
 # The heuristics that `solve` has no option for. The benchmark's ablation leaves out each in turn.
 HEURISTICS = (
-    "repair", "dive", "first look", "pooling", "held components", "tree on near twins",
-    "nearby search", "choice of members", "price steps", "quick schedules", "mixing", "fresh start",
-    "sampling", "fine grid", "cores", "dispatch after a core", "rolling horizon", "relax and fix",
+    "cheap center", "repair", "dive", "first look", "pooling", "held components",
+    "tree on near twins", "nearby search", "choice of members", "price steps", "quick schedules",
+    "mixing", "fresh start", "sampling", "fine grid", "cores", "dispatch after a core",
+    "rolling horizon", "relax and fix",
 )  # fmt: skip
 
 
@@ -58,7 +59,7 @@ class Settings:
     target: float = -math.inf  # stop at the first schedule that costs no more
     # What else tells the methods apart.
     relax_first: bool = True  # run LA
-    center: str = "deepest"  # LA solves (24), unless this is "none"
+    center: str = "nearby"  # how to solve (24): "deepest", "nearby" or "none"
     exhaust_cuts: bool = True  # LA goes on while cuts are violated, even where g ≤ ε
     epsilon: float | None = None  # a fixed tolerance on g, in place of one that suits the gap
     early_stops: bool = False  # solve (29) over all commitments, stopping at its first point
@@ -113,6 +114,7 @@ METHODS = {
     "paper": replace(
         _PLAIN,
         cuts=(perspective,),
+        center="deepest",
         epsilon=EPSILON,
         early_stops=True,
         cut_everywhere=False,
