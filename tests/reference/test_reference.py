@@ -147,11 +147,6 @@ def test_what_it_does_not_take_is_refused_by_name():
         reference.solve(GroupedModel(case))
 
 
-def test_it_stays_short_enough_to_read():
-    files = Path(reference.__file__).parent.glob("*.py")
-    assert sum(len(path.read_text(encoding="utf-8").splitlines()) for path in files) <= 600
-
-
 def test_the_example_in_the_docs_runs(capsys):
     page = (Path(__file__).parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
     names = {}

@@ -1,6 +1,10 @@
-"""The paper in plain python-mip, to read and to change: `model`, `cuts`, `algorithm`, `scaling`."""
+"""The paper in plain python-mip, to read and to change. Begin with `model` and `methods`."""
 
+from . import methods
+from .cbc import Point
 from .driver import solve
 from .model import Model
+from .run import Run
+from .scaling import TightModel
 
-__all__ = ["Model", "solve"]
+__all__ = ["Model", "Point", "Run", "TightModel", "methods", "solve"]

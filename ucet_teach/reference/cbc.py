@@ -1,15 +1,25 @@
-"""Run CBC safely in this process, and read its solution."""
+"""What python-mip and CBC need to run safely in this process. None of it is in the paper."""
 
 import gc
 import os
+import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import dataclass
+from typing import Any
 
 import mip
 from mip import OptimizationStatus as Status
 
+from ..errors import InputError, SolverError
+
 mip.Model(solver_name=mip.CBC)  # python-mip can deadlock if it frees its first model mid-call,
 gc.collect()  # so let it free one now
+
+ONE_AT_A_TIME = threading.RLock()  # all threads share one standard output
+SCREEN = os.open(os.devnull, os.O_WRONLY)  # keeps the real standard output while CBC runs
 
 
 @dataclass
@@ -21,6 +31,41 @@ class Point:
     eta: float
     values: list[float]
 
+    def level(self, i: int, t: int) -> float:
+        """P̂ of (23). It is P̃, except in a group, whose online units share their P̃ equally."""
+        return self.P[i, t] / max(self.u[i, t], 1)
+
+
+class CbcModel(mip.Model):
+    """A `mip.Model` that remembers whether it was given something that `copy` would lose."""
+
+    not_copied = ""
+
+    def add_sos(self, *args: Any, **options: Any) -> None:
+        self.not_copied = "special ordered sets"
+        super().add_sos(*args, **options)
+
+    def add_lazy_constr(self, *args: Any, **options: Any) -> None:
+        self.not_copied = "lazy rows"
+        super().add_lazy_constr(*args, **options)
+
+    def __del__(self) -> None:
+        """python-mip's own fails on a model that was refused, and Python frees the rest anyway."""
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Hide the log that CBC prints from C, whatever it is told, but not what Python prints."""
+    with ONE_AT_A_TIME, open(os.devnull, "w") as nowhere, ExitStack() as undo:
+        os.dup2(1, SCREEN, inheritable=False)
+        if sys.stdout and sys.stdout is sys.__stdout__:
+            sys.stdout.flush()
+            screen = open(SCREEN, "w", 1, sys.stdout.encoding, closefd=False)  # noqa: SIM115
+            undo.enter_context(redirect_stdout(screen))
+        undo.callback(os.dup2, SCREEN, 1)
+        os.dup2(nowhere.fileno(), 1)
+        yield
+
 
 def optimize(model: mip.Model, seconds: float, relax: bool = False) -> Point | None:
     """The best point found, or None if there is provably none. Else raise TimeoutError."""
@@ -29,15 +74,17 @@ def optimize(model: mip.Model, seconds: float, relax: bool = False) -> Point | N
     model.preprocess = 0  # it can crash, and can call a feasible model infeasible
     model.lp_method = mip.LP_Method.DUAL  # several times quicker here than the automatic choice
     model.infeas_tol = model.integer_tol = 1e-8
-    with open(os.devnull, "w") as nowhere, open(os.dup(1), "w") as screen:
-        os.dup2(nowhere.fileno(), 1)  # CBC's LP solver prints its log from C, whatever it is told
-        try:
-            status = model.optimize(max_seconds=seconds, relax=relax) if seconds > 0 else None
-        finally:
-            os.dup2(screen.fileno(), 1)
-    if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE) and time.monotonic() < deadline:
-        return None
-    if status not in (Status.OPTIMAL, Status.FEASIBLE):
-        raise TimeoutError
-    u, P = ({key: variables[key].x for key in model.s} for variables in (model.u, model.P))
-    return Point(u, P, model.eta.x, [variable.x for variable in model.vars])
+    with silenced():
+        seconds = deadline - time.monotonic()
+        status = model.optimize(max_seconds=seconds, relax=relax) if seconds > 0 else None
+    if status in (Status.OPTIMAL, Status.FEASIBLE):
+        u, P = ({key: variables[key].x for key in model.s} for variables in (model.u, model.P))
+        return Point(u, P, model.eta.x, [variable.x for variable in model.vars])
+    if time.monotonic() < deadline:
+        if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE):
+            return None
+        if status == Status.UNBOUNDED:
+            raise InputError("the objective has no least value: an added variable needs a bound")
+        if status == Status.ERROR:
+            raise SolverError("CBC gave up on the model, whose numbers may be too far apart")
+    raise TimeoutError

@@ -1,36 +1,78 @@
-"""The nonlinear constraint (20), and the linear cuts that stand in for it."""
+"""The nonlinear constraint (20), and the polyhedron of linear cuts that stands in for it."""
 
+import math
 from dataclasses import replace
 
 import mip
-from scipy.optimize import brentq
 
 from .cbc import Point
 
+EPSILON = 0.001  # the paper's ε^LP, ε^g, ε^h and ε^r
+SAME_CUT = 1e-9  # tonnes: a cut that gains less than this on an earlier one is left out
+
 
 def g(model: mip.Model, point: Point) -> float:
-    """(20), in tonnes. The divisor is 1 for a single unit; a group's online units share its P̃."""
-    squares = (model.units[i].c * P**2 / max(point.u[i, t], 1) for (i, t), P in point.P.items())
+    """(20): the tonnes of Σ c̃P̃² that η does not cover."""
+    squares = (model.units[i].c * point.level(i, t) * P for (i, t), P in point.P.items())
     return sum(squares) - point.eta
+
+
+def term(model: mip.Model, i: int, t: int, level: float) -> mip.LinExpr:
+    """One term of (23). It is never above c̃P̃², and touches it at P̃ = `level`."""
+    return model.units[i].c * (2 * level * model.P[i, t] - level**2 * model.u[i, t])
 
 
 def perspective_cut(model: mip.Model, point: Point) -> mip.LinExpr:
     """The left side of (23) at this point. It is at most 0 for every schedule."""
-    terms = []
-    for (i, t), P in point.P.items():
-        level = P / max(point.u[i, t], 1)  # P̂
-        terms.append(model.units[i].c * (2 * level * model.P[i, t] - level**2 * model.u[i, t]))
-    return mip.xsum(terms) - model.eta
+    return mip.xsum(term(model, i, t, point.level(i, t)) for i, t in point.P) - model.eta
 
 
-def line_search(model: mip.Model, center: Point | None, point: Point) -> Point:
-    """(26): where the line to the center meets g = 0. Without an interior point, stay put."""
+def line_search(model: mip.Model, interior: Point, point: Point) -> Point:
+    """(26): where the line to the interior point meets g = 0. If it does not, stay put."""
+
+    def g_at(weight: float) -> float:
+        return g(model, blend(weight))
 
     def blend(weight: float) -> Point:
-        P = {key: weight * inside.P[key] + (1 - weight) * point.P[key] for key in point.P}
-        return replace(point, P=P, eta=weight * inside.eta + (1 - weight) * point.eta)
+        P = {key: weight * interior.P[key] + (1 - weight) * point.P[key] for key in point.P}
+        return replace(point, P=P, eta=weight * interior.eta + (1 - weight) * point.eta)
 
-    inside = center or point
-    if not g(model, blend(1)) < 0 < g(model, point):
+    outside, halfway, inside = g_at(0), g_at(0.5), g_at(1)
+    if not inside < 0 < outside:
         return point
-    return blend(brentq(lambda weight: g(model, blend(weight)), 0, 1))
+    # Along the line, g is the parabola Aλ² + Bλ + C through those three values.
+    A = 2 * (outside - 2 * halfway + inside)
+    B, C = inside - outside - A, outside
+    return blend(2 * C / (-B + math.sqrt(max(B**2 - 4 * A * C, 0))))  # its smaller root
+
+
+class Polyhedron:
+    """The model with the cuts (23) made so far. Every schedule lies inside it."""
+
+    def __init__(self, model: mip.Model) -> None:
+        self.omega: list[Point] = []  # Ω^R, the points of the cuts
+        self.lp = self.add_to(model.copy())  # kept, so that each LP starts from the last one
+
+    def add_to(self, copy: mip.Model) -> mip.Model:
+        """Put all the cuts into a copy of the model."""
+        for point in self.omega:
+            copy += perspective_cut(copy, point) <= 0
+        return copy
+
+    def cut_at(self, point: Point) -> bool:
+        """Add the cut at this point, unless it is there already. Say whether it was new."""
+        for earlier in self.omega:
+            if sum(self.gain(i, t, point, earlier.level(i, t)) for i, t in point.P) < SAME_CUT:
+                return False
+        self.omega.append(point)
+        self.lp += perspective_cut(self.lp, point) <= 0
+        return True
+
+    def gain(self, i: int, t: int, point: Point, level: float) -> float:
+        """By how many tonnes a term that was cut at this level falls short at the point."""
+        return self.lp.units[i].c * (point.level(i, t) - level) ** 2
+
+
+def add_squares(model: mip.Model) -> dict[tuple[int, int], mip.Var]:
+    """A new variable to stand for each square c̃P̃²."""
+    return {(i, t): model.add_var(f"square_{i}_{t}") for i, t in model.s}

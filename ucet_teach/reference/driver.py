@@ -1,34 +1,61 @@
 """`solve`: from a case, or a model of your own, to a checked schedule and a proved bound."""
 
+import inspect
 import math
+from collections.abc import Callable
+from contextlib import suppress
 
 from ..case import Case
 from ..case.options import require
 from ..result import Progress, Result
 from ..result.ledger import Ledger
-from .algorithm import center_point
-from .model import Model
+from .edits import is_as_shipped, require_solvable
+from .methods import center_point
+from .model import Model, Symbols
+from .run import Infeasible, Run
 from .scaling import GroupedModel, TightModel
+
+Method = Callable[[Run], object]
 
 
 def solve(
     problem: Case | Model,
     *,
+    method: Method = center_point,
     gap: float = 0.0005,
     time_limit: float = 60.0,
     pieces: int = 4,
     progress: Progress = None,
 ) -> Result:
-    """Run CP on a `Model` as it stands, or on a case: in groups first, then unit by unit."""
-    require(not isinstance(problem, GroupedModel), "pass the case or a Model", "a GroupedModel")
-    if isinstance(problem, Model):  # it is built already, so it cannot be rescaled
-        case, pieces, reluctance = problem.case, problem.pieces, math.inf
-    else:
-        case, reluctance = problem, 1
-    with Ledger(case, gap, time_limit, pieces, progress, reluctance) as ledger:
-        model = problem if isinstance(problem, Model) else GroupedModel(ledger.case, pieces)
-        center_point(model, ledger)
-        if not ledger.settled and len(model.units) < ledger.case.size:
+    """Run a method on a `Model` as it stands, or on a case: in groups first, then unit by unit."""
+    require(callable(method), "method must be a function, as in reference.methods", method)
+    if isinstance(problem, Case) and is_model_edited():  # an edit may not hold for a group
+        problem = TightModel(problem, pieces)
+    if isinstance(problem, Model):
+        require_solvable(problem)
+        # An edit's own figures are in the case's units, so nothing may be rescaled.
+        with Ledger(problem.case, gap, time_limit, problem.pieces, progress, math.inf) as ledger:
+            perform(method, problem, ledger)
+        return ledger.result("reference", "cbc")
+    with Ledger(problem, gap, time_limit, pieces, progress) as ledger:
+        groups = GroupedModel(ledger.case, pieces)
+        run = perform(method, groups, ledger)
+        if run.stalled and not ledger.settled and len(groups.units) < problem.size:
             ledger.record("regroup", note="single units")
-            center_point(TightModel(ledger.case, pieces), ledger)
+            perform(method, TightModel(ledger.case, pieces), ledger)
     return ledger.result("reference", "cbc")
+
+
+def perform(method: Method, model: Model, ledger: Ledger) -> Run:
+    """Run the method. If it leaves the gap open, see what bound its cuts can prove."""
+    run = Run(model, ledger)
+    with suppress(Infeasible):
+        method(run)
+        if not ledger.settled:
+            run.cheapest_point()
+    return run
+
+
+def is_model_edited() -> bool:
+    members = [member for kind in (Symbols, Model, TightModel) for member in vars(kind).values()]
+    return not is_as_shipped(*filter(inspect.isroutine, members))

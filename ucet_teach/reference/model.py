@@ -7,7 +7,8 @@ from mip import xsum
 from ..case import Case, Unit
 from ..case.options import require_papers_model
 from ..result.ledger import Ledger
-from .cbc import Point
+from .cbc import CbcModel, Point
+from .edits import hand_in
 
 Variables = dict[tuple[int, int], mip.Var]  # by unit and hour
 
@@ -39,13 +40,15 @@ class Symbols:
         return min(megawatts / self.span, 1) if self.span else 1
 
 
-class Model(mip.Model):
+class Model(CbcModel):
     """A `mip.Model` to which you may add variables, rows and costs before solving it.
 
     u[i, t], s[i, t] and P[i, t] say whether unit i is online in hour t, whether it starts, and
     its projected output P̃. Hours count from 1, and hour 0 is the initial state. In the paper
     `unit.n` is 1; `scaling.py` uses the same rows for n identical units at once.
     """
+
+    per_term = False  # the paper cuts the whole sum (20) at once
 
     def __init__(self, case: Case, pieces: int = 4, units: list[Symbols] | None = None) -> None:
         require_papers_model(case, pieces)
@@ -62,7 +65,9 @@ class Model(mip.Model):
             costs += [self.add_fuel_cost(i, unit, t) for t in self.hours]
             costs.append(self.add_start_cost(i, unit))
         self.add_demand()
-        self.objective = self.paper_cost = xsum(costs) + self.add_trading()  # (1), (18)
+        costs.append(self.add_trading())
+        self.objective += xsum(costs)  # (1), (18)
+        self.built_from = [dict(vars(unit)) for unit in self.units]
 
     def add_unit(self, i: int, unit: Symbols) -> None:
         """One unit's variables, and the rules (5) and (8)–(13) that it obeys."""
@@ -160,15 +165,15 @@ class Model(mip.Model):
                 variable.lb = variable.ub = round(trial.values[variable.idx])
         return twin
 
+    def from_fixed(self, point: Point) -> Point:
+        """A point of the copy that `fixed_at` made, as a point of this model."""
+        return point
+
     def report(self, point: Point, ledger: Ledger) -> Point:
         """Hand the solution of (30) to the validator, in MW, and return it as a point for Ω^R."""
         on, power = np.zeros((2, len(self.units), len(self.hours)))
         for (i, t), P in point.P.items():
             on[i, t - 1] = round(point.u[i, t])
             power[i, t - 1] = on[i, t - 1] * (self.units[i].p_min + self.units[i].span * P)
-        supply, yours = np.zeros(len(self.hours)), self.objective - self.paper_cost
-        for t, variable in self.supply:
-            supply[t - 1] += point.values[variable.idx]
-        added_cost = sum(price * point.values[x.idx] for x, price in yours.expr.items())
-        ledger.replay(on, power, supply, added_cost + yours.const)
+        hand_in(self, point, on, power, ledger)
         return point

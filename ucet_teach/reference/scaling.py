@@ -1,4 +1,4 @@
-"""The least that reaches 1080 units: tight rows, one box, groups and splitting.
+"""The least that reaches 1080 units: tight rows, per-term cuts, one box, groups and splitting.
 
 None of this is in the paper, and the other files can be read without it.
 """
@@ -14,11 +14,23 @@ from mip import xsum
 from ..case import Case, Unit
 from ..result.ledger import Ledger
 from .cbc import Point
+from .cuts import SAME_CUT, Polyhedron, add_squares, g, term
+from .edits import is_as_shipped
 from .model import Model, Symbols
 
 
 class TightModel(Model):
-    """The model with rows that no schedule breaks, but that many fractional points do."""
+    """The model with rows that no schedule breaks, but that many fractional points do.
+
+    Use it like `Model`. It cuts each term of (20) on its own, unless `per_term` is False.
+    Where a rule of `Model` has been edited it keeps that rule, since its own might not hold.
+    """
+
+    def __init__(
+        self, case: Case, pieces: int = 4, units: list[Symbols] | None = None, per_term: bool = True
+    ) -> None:
+        super().__init__(case, pieces, units)
+        self.per_term = per_term
 
     def stops(self, i: int, t: int) -> mip.LinExpr:
         """d: how many units were online in hour t − 1 and are offline in hour t."""
@@ -27,6 +39,8 @@ class TightModel(Model):
     def add_unit(self, i: int, unit: Symbols) -> None:
         """Also hold down the output of units that have just started or are about to stop."""
         super().add_unit(i, unit)
+        if not is_as_shipped(super().add_unit):
+            return
         # The room that a unit cannot use j hours after its first hour, or before its last.
         lags = range(min(unit.min_up, len(self.hours)))
         after_start = [room for j in lags if (room := 1 - unit.start - j * unit.up) > 0]
@@ -47,6 +61,8 @@ class TightModel(Model):
 
     def add_start_cost(self, i: int, unit: Symbols) -> mip.LinExpr:
         """In place of (3): a start is hot only if it is paired with a recent stop of its own."""
+        if not is_as_shipped(super().add_start_cost):
+            return super().add_start_cost(i, unit)
         by_stop, costs = defaultdict(list), []
         for t in self.hours:
             recent = list(range(max(t - unit.hot_hours, 1), t - unit.min_down + 1))
@@ -68,6 +84,36 @@ class TightModel(Model):
         for key, online in relaxed.u.items():
             box.u[key].lb, box.u[key].ub = math.floor(online + 1e-6), math.ceil(online - 1e-6)
         return box
+
+
+class PerTermPolyhedron(Polyhedron):
+    """A short row for each term in place of one long row, so that the solver can mix levels."""
+
+    def __init__(self, model: mip.Model) -> None:
+        self.levels: dict[tuple[int, int], list[float]] = {key: [] for key in model.s}
+        super().__init__(model)
+
+    def add_to(self, copy: mip.Model) -> mip.Model:
+        copy.squares = add_squares(copy)
+        copy += xsum(copy.squares.values()) <= copy.eta
+        for (i, t), levels in self.levels.items():
+            for level in levels:
+                copy += copy.squares[i, t] >= term(copy, i, t, level)
+        return copy
+
+    def cut_at(self, point: Point) -> bool:
+        """Cut the terms that gain most. A square's lower bound is already its cut at level 0."""
+        gains = {}
+        for (i, t), levels in self.levels.items():
+            gains[i, t] = min(self.gain(i, t, point, level) for level in [0, *levels])
+        enough = max(max(gains.values()) / 1000, SAME_CUT)
+        chosen = [key for key, gain in gains.items() if gain >= enough]
+        for i, t in chosen:
+            self.levels[i, t].append(point.level(i, t))
+            self.lp += self.lp.squares[i, t] >= term(self.lp, i, t, point.level(i, t))
+        if chosen:
+            self.omega.append(point)
+        return bool(chosen)
 
 
 class GroupedModel(TightModel):
@@ -102,23 +148,29 @@ class GroupedModel(TightModel):
         for name in ("buying", "selling"):
             choice = fixed.var_by_name(name)
             choice.lb = choice.ub = round(trial.values[self.var_by_name(name).idx])
+        self.trial, self.fixed = trial, fixed
         return fixed
 
-    def report(self, point: Point, ledger: Ledger) -> Point:
-        """Share each plan's output equally among its units, and add the plans up by group."""
-        on, power = np.zeros((2, self.case.size, self.case.hours))
+    def from_fixed(self, point: Point) -> Point:
+        """Add the plans up by group. η takes up the difference, so that g stays the same."""
         u, P = dict.fromkeys(self.s, 0.0), dict.fromkeys(self.s, 0.0)
+        for j, (i, _) in enumerate(self.plans):
+            for t in self.hours:
+                u[i, t] += point.u[j, t]
+                P[i, t] += point.P[j, t]
+        summed = Point(u, P, 0, self.trial.values)
+        return replace(summed, eta=g(self, summed) - g(self.fixed, point))
+
+    def report(self, point: Point, ledger: Ledger) -> Point:
+        """Share each plan's output equally among its units, and hand that to the validator."""
+        on, power = np.zeros((2, self.case.size, self.case.hours))
         for j, ((i, plan), places) in enumerate(self.plans.items()):
             unit = self.units[i]
             for t, online in zip(self.hours, plan, strict=True):
                 on[places, t - 1] = online
-                power[places, t - 1] = online * (
-                    unit.p_min + unit.span * point.P[j, t] / len(places)
-                )
-                u[i, t] += point.u[j, t]
-                P[i, t] += point.P[j, t]
+                power[places, t - 1] = online * (unit.p_min + unit.span * point.level(j, t))
         ledger.replay(on, power)
-        return replace(point, u=u, P=P)
+        return self.from_fixed(point)
 
 
 def split(unit: Symbols, online: list[int], starts: list[int]) -> list[tuple[bool, ...]]:

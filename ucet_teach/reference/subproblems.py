@@ -1,12 +1,16 @@
 """The problems that LA and CP solve: the convex ones (24), (30), (31), and the MILP (29)."""
 
 import math
+from dataclasses import replace
 
 import mip
+import numpy as np
 
 from ..result.ledger import Ledger
+from ..result.outcome import Prices
 from .cbc import Point, optimize
-from .cuts import g, perspective_cut
+from .cuts import add_squares, g, perspective_cut
+from .model import Model
 
 
 class Convex:
@@ -14,9 +18,9 @@ class Convex:
 
     def __init__(self, model: mip.Model, ledger: Ledger) -> None:
         self.model, self.ledger, self.cost = model, ledger, model.objective
-        for variable in model.vars:  # with relax=True instead, CBC would ignore our tolerance
+        for variable in model.vars:
             variable.var_type = mip.CONTINUOUS
-        self.squares = {(i, t): model.add_var(f"square_{i}_{t}") for i, t in model.s}
+        self.squares = add_squares(model)
         self.h = model.add_var("h", ub=0)
         model += mip.xsum(self.squares.values()) - model.eta <= self.h, "g"
 
@@ -29,15 +33,17 @@ class Convex:
         """(30) once the integers are fixed: the cheapest point with g ≤ 0, if there is one."""
         self.model.objective, self.h.lb, self.h.ub = self.cost, 0, 0
         point = self.solve()
-        if point and g(self.model, point) > 1e-7:  # tangents near the cap from outside: aim lower
+        if point and g(self.model, point) > 1e-7:  # tangents understate g, so lower the cap a hair
             self.h.lb = self.h.ub = -3 * g(self.model, point)
             point = self.solve() or point
         return point
 
     def solve(self) -> Point | None:
         """Solve the LP, add a tangent to each square that it understates, and repeat."""
-        for _ in range(100):
-            if not (point := optimize(self.model, self.ledger.remaining)):
+        for k in range(100):
+            # With `relax`, CBC starts from its last solution. It reads our tolerance only without.
+            point = optimize(self.model, self.ledger.remaining, relax=k > 0)
+            if point is None:
                 break
             rows_before = self.model.num_rows
             for (i, t), square in self.squares.items():
@@ -59,9 +65,13 @@ def ellipsoid_center(
     for point in omega:
         cut = perspective_cut(milp, point)
         milp += cut + mu * r_per_saving * norm(cut) * saving <= 0  # (27)
-    milp += milp.objective + saving <= to_beat  # (28)
+    if to_beat < math.inf:
+        milp += milp.objective + saving <= to_beat  # (28)
+        milp.max_mip_gap_abs = ledger.gap / 4 * abs(to_beat)
+    elif not omega:
+        saving.ub = 1 / r_per_saving  # nothing else limits r
     milp.objective = mip.minimize(-1 * saving)
-    milp.max_mip_gap_abs, milp.max_nodes = ledger.gap / 4 * abs(to_beat), 500
+    milp.max_nodes = 500
     try:
         center = optimize(milp, ledger.remaining / 2)
     except TimeoutError:
@@ -74,15 +84,35 @@ def norm(expression: mip.LinExpr) -> float:
     return math.hypot(*expression.expr.values())
 
 
-def cheapest_point(milp: mip.Model, omega: list[Point], ledger: Ledger) -> Point | None:
-    """Minimise cost over the polyhedron. It holds every schedule, so this proves a bound."""
-    for touching in omega:
-        milp += perspective_cut(milp, touching) <= 0  # (23)
+def cheapest_point(milp: mip.Model, ledger: Ledger) -> tuple[Point | None, float]:
+    """The master problem: the cheapest integer point of a polyhedron, and a bound on its cost."""
     milp.max_mip_gap, milp.max_mip_gap_abs = ledger.gap / 2, 0
-    point = optimize(milp, 0.8 * ledger.remaining)
-    bound = math.inf
-    if point:  # CBC calls its best value a bound as soon as it is within the gap
-        value = milp.objective_value
-        bound = min(milp.objective_bound, value - milp.max_mip_gap * abs(value))
-    ledger.record("cost", bound=bound)
-    return point
+    point = optimize(milp, 0.8 * ledger.remaining)  # the rest is for dispatching it
+    if point is None:
+        return None, math.inf
+    value = milp.objective_value  # which CBC calls a bound as soon as it is within the gap
+    return point, min(milp.objective_bound, value - milp.max_mip_gap * abs(value))
+
+
+def as_seller(model: Model, schedule: Point) -> Point | None:
+    """The schedule with (17) switched to selling, if that switch is all that keeps it from it."""
+    market = model.case.market
+    bought, buying, selling = map(model.var_by_name, ("bought", "buying", "selling"))
+    if any(x is None for x in (bought, buying, selling)) or 0 in (
+        market.sell_price,
+        market.sell_limit,
+    ):
+        return None
+    values = list(schedule.values)
+    if values[bought.idx] * market.buy_price > 1e-9 or values[selling.idx] > 0.5:
+        return None
+    values[buying.idx], values[selling.idx] = 0, 1
+    return replace(schedule, values=values)
+
+
+def prices(lp: mip.Model) -> Prices | None:
+    """The duals of (6) and (19) in (30), just solved. An edit may have removed those rows."""
+    rows = [lp.constr_by_name(f"balance_{t}") for t in lp.hours] + [lp.constr_by_name("emissions")]
+    if any(row is None or row.pi is None for row in rows):
+        return None
+    return Prices(energy=np.array([row.pi for row in rows[:-1]]), carbon=abs(rows[-1].pi))

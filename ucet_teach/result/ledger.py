@@ -119,27 +119,32 @@ class Ledger:
         bound = self.cost if self.bound >= self.cost - ROUNDING else self.bound
         return bound if math.isfinite(bound) and not (self.contradicted or self.doubt) else None
 
-    def replay(
+    def audit(
         self,
         on: Array,
         power: Array,
         supply: Array | None = None,
-        added_cost: float = 0.0,
         flows: Flows | None = None,
+        leniency: float = 1.0,
+    ) -> Audit:
+        """What `replay` would find, with the validator's tolerances `leniency` times as wide."""
+        tolerances = Scale(*(leniency * factor for factor in self._natural_scale))
+        in_full = flows and self.scale.grow(flows)
+        megawatts = power * self.scale.power
+        return audit(self._net_of(supply), on, megawatts, self.pieces, tolerances, in_full)
+
+    def replay(
+        self, on: Array, power: Array, supply: Array | None = None, flows: Flows | None = None
     ) -> None:
         """Check a schedule against the physical rules, and keep it if it is the cheapest so far.
 
-        `flows` is the rest of the schedule. A reference model that its user has extended gives
-        only the MW that it may `supply` from outside the fleet, and their `added_cost`. The
-        fleet is then checked against the demand that is left to it.
+        `flows` is the rest of the schedule. A reference model that its user has extended may
+        `supply` MW from outside the fleet, which is then checked against the demand left to it.
         """
-        case = self.given if supply is None else _net_of(self.given, supply * self.scale.power)
-        flows = flows or replace(Flows.none(case), added_cost=added_cost)
-        megawatts, in_full = power * self.scale.power, self.scale.grow(flows)
-        found = audit(case, on, megawatts, self.pieces, self._natural_scale, in_full)
+        found = self.audit(on, power, supply, flows)
         if found.feasible and found.cost / self.scale.money < self.cost:
-            self.best, self._served = Schedule(on, power, found, flows), case
-            self.prices = None
+            self.best = Schedule(on, power, found, flows or Flows.none(self.given))
+            self._served, self.prices = self._net_of(supply), None
 
     def record(
         self, kind: str, bound: float = -math.inf, g: float | None = None, **details: Any
@@ -193,10 +198,11 @@ class Ledger:
             return None
         return Prices(self.prices.energy * money / power, self.prices.carbon * money / mass)
 
-
-def _net_of(case: Case, supply: Array) -> Case:
-    """The case with less demand, and still the same need for capacity online."""
-    if not np.any(supply):
-        return case
-    demand, reserve = np.array(case.demand) - supply, np.array(case.reserve) + supply
-    return replace(case, demand=demand.clip(0), reserve=reserve.clip(0))
+    def _net_of(self, supply: Array | None) -> Case:
+        """The given case with less demand, and still the same need for capacity online."""
+        case = self.given
+        if supply is None or not np.any(supply):
+            return case
+        megawatts = supply * self.scale.power
+        demand, reserve = np.array(case.demand) - megawatts, np.array(case.reserve) + megawatts
+        return replace(case, demand=demand.clip(0), reserve=reserve.clip(0))

@@ -207,7 +207,7 @@ def _array(values: Any, what: str) -> Array:
     cells = np.array(values, dtype=object)
     if not all(cell is None or type(cell) in (int, float) for cell in cells.ravel()):
         raise ValueError(f"{what} should hold only numbers, in rows of one length")
-    return cells.astype(float)
+    return cells.astype(float)[()]  # a lone number stays a number
 
 
 def _case(record: dict[str, Any]) -> Case:

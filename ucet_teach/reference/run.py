@@ -1,0 +1,161 @@
+"""`Run`: the parts from which a method is made, and the record of its bounds."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import mip
+
+from ..result.ledger import Ledger
+from . import cuts, subproblems
+from .cbc import Point, optimize
+from .model import Model
+from .scaling import PerTermPolyhedron
+from .subproblems import Convex, as_seller, prices
+
+
+class Infeasible(Exception):
+    """The polyhedron is empty, so there is no schedule. This ends the method."""
+
+
+class Run:
+    """One run of a method on one model.
+
+    Only `dispatch` can lower the cost, and only `relaxed_point` and `cheapest_point` can raise
+    the bound. So a method may be slow or give up, but it cannot make the result wrong.
+    """
+
+    def __init__(self, model: Model, ledger: Ledger) -> None:
+        self._model, self._ledger = model, ledger
+        self._polyhedron = (PerTermPolyhedron if model.per_term else cuts.Polyhedron)(model)
+        self._interior: Point | None = None
+        self._relaxed: Point | None = None  # the last LP's solution
+        self._cheapest: Point | None = None  # the last MILP's, until there is a new cut
+        self._fixed: tuple[Point, Convex] | None = None  # the last trial point's subproblem
+        self._has_news = False
+        self.best: Point | None = None  #: The cheapest schedule so far.
+        self.stalled = False  #: Whether `iterations` ended because one of them found nothing new.
+
+    # The record of bounds
+
+    @property
+    def cost(self) -> float:
+        """The cost of the best schedule, or infinity."""
+        return self._ledger.cost
+
+    @property
+    def bound(self) -> float:
+        """The best lower bound that has been proved, or minus infinity."""
+        return self._ledger.bound
+
+    @property
+    def time_used(self) -> float:
+        """The share of the time limit that has gone."""
+        return self._ledger.seconds / self._ledger.time_limit
+
+    def iterations(self) -> Iterator[int]:
+        """0, 1, 2, … until the gap is proved, or an iteration gives no new cut and no saving."""
+        for k in itertools.count():
+            self.stalled = k > 0 and not self._has_news
+            if self._ledger.settled or self.stalled:
+                return
+            self._has_news = False
+            yield k
+
+    # The polyhedron and its cuts
+
+    def g(self, point: Point) -> float:
+        """(20) at this point, in tonnes. The point meets the cap if this is at most 0."""
+        return cuts.g(self._model, point)
+
+    def cut_at(self, point: Point) -> bool:
+        """Add the perspective cut (23), which is valid at any point. Say whether it was new."""
+        is_new = self._polyhedron.cut_at(point)
+        if is_new:
+            self._has_news, self._cheapest = True, None
+            self._ledger.record("cut", g=self.g(point))
+        return is_new
+
+    def polyhedron(self) -> mip.Model:
+        """A copy of the model with the cuts so far, to change at will and pass to `optimize`."""
+        return self._polyhedron.add_to(self._model.copy())
+
+    def interior_point(self) -> Point:
+        """(24): the point of the relaxation with the least g. It is found only once."""
+        if self._interior is None:
+            self._interior = Convex(self._model.copy(), self._ledger).least_g()
+            self._ledger.record("center")
+        return self._interior or self.relaxed_point()  # which proves that there is no point
+
+    def line_search(self, point: Point) -> Point:
+        """(26): the point with g = 0 between this one and the interior point."""
+        return cuts.line_search(self._model, self.interior_point(), point)
+
+    # Trial points
+
+    def relaxed_point(self) -> Point:
+        """(25): the cheapest point of the polyhedron, fractions allowed. It proves a bound."""
+        lp = self._polyhedron.lp
+        self._relaxed = optimize(lp, self._ledger.remaining, relax=True)
+        self._ledger.record("lp", bound=lp.objective_value if self._relaxed else math.inf)
+        if self._relaxed is None:
+            raise Infeasible
+        return self._relaxed
+
+    def cheapest_point(self) -> Point:
+        """The cheapest integer point of the polyhedron, to half the gap. It proves a bound."""
+        if self._cheapest:
+            return self._cheapest
+        milp = self.polyhedron()
+        point, bound = subproblems.cheapest_point(milp, self._ledger)
+        self._ledger.record("cost", bound=bound)
+        if point is None:
+            raise Infeasible
+        if milp.status == mip.OptimizationStatus.OPTIMAL:
+            self._cheapest = point
+        else:  # its share of the time ran out, so asking again is not going in circles
+            self._has_news = True
+        return point
+
+    def ellipsoid_center(self, mu: float, to_beat: float) -> tuple[Point | None, float]:
+        """(29): the integer point deepest inside the cuts and below `to_beat`, and its depth r."""
+        milp = self._model.near(self._relaxed) if self._relaxed else self._model.copy()
+        milp, omega = self._polyhedron.add_to(milp), self._polyhedron.omega
+        center, r = subproblems.ellipsoid_center(milp, omega, mu, to_beat, self._ledger)
+        self._ledger.record("ellipsoid", r=r, mu=mu)
+        return center, r
+
+    def optimize(self, milp: mip.Model) -> Point | None:
+        """The best point of your changed `polyhedron`, or None if it has none. No bound follows."""
+        point = optimize(milp, self._ledger.remaining)
+        self._ledger.record("trial")
+        return point
+
+    # Subproblems, in which the trial point's commitment is fixed
+
+    def cleanest(self, trial: Point) -> Point | None:
+        """(31): the dispatch with the least g, or None if the linear rows allow no dispatch."""
+        point = self._fixed_at(trial).least_g()
+        self._ledger.record("feasibility")
+        return point and self._model.from_fixed(point)
+
+    def shortfall(self, trial: Point) -> float:
+        """h of (31): the tonnes by which even the cleanest dispatch breaks the cap."""
+        cleanest = self.cleanest(trial)
+        return max(self.g(cleanest), 0) if cleanest else math.inf
+
+    def dispatch(self, trial: Point) -> Point | None:
+        """(30): the cheapest dispatch that meets the cap, if any. The validator replays it."""
+        fixed, cost_before = self._fixed_at(trial), self.cost
+        solution = fixed.least_cost()
+        schedule = solution and self._model.report(solution, self._ledger)
+        if self.cost < cost_before:
+            self.best, self._has_news, self._ledger.prices = schedule, True, prices(fixed.model)
+        self._ledger.record("dispatch")
+        seller = schedule and as_seller(self._model, schedule)
+        return (seller and self.dispatch(seller)) or schedule
+
+    def _fixed_at(self, trial: Point) -> Convex:
+        if self._fixed is None or self._fixed[0] is not trial:
+            self._fixed = trial, Convex(self._model.fixed_at(trial), self._ledger)
+        return self._fixed[1]
