@@ -7,7 +7,6 @@ from oracle import true_optimum
 from sample_cuts import Fan, scaled, whole_units
 
 from ucet_teach import InputError, compare_cuts, load, relax
-from ucet_teach.lab import cut_compare
 from ucet_teach.model.cuts import per_term, perspective
 from ucet_teach.solver import linear_approximation
 
@@ -46,8 +45,7 @@ def test_compare_cuts_says_why_a_run_ended(monkeypatch):
     impossible = ending(lambda trial: trial.model.u.sum() <= 0)
     assert (impossible.status, impossible.bound) == ("infeasible", np.inf)
     assert ending("tangent", time_limit=1e-9).status == "time limit"
-    for module in (cut_compare, linear_approximation):
-        monkeypatch.setattr(module, "MAX_ROUNDS", 3)
+    monkeypatch.setattr(linear_approximation, "MAX_ROUNDS", 3)
     assert ending("tangent").status == "round limit"
 
 

@@ -95,6 +95,8 @@ def _perform(run: Run, case: Case, trace: Trace) -> dict[str, Any]:
         found = relax(case, time_limit=run.limit, **run.options)
         for round_, step in enumerate(found.steps, start=1):
             trace.log([round(step.seconds, 4), None, step.bound, round_])
+        if found.status != "optimal":  # the tables would show its figures as the formulation's
+            return {"status": found.status, "message": found.message}
         counts = {"cuts": found.cuts, "iterations": found.rounds}
         return {"status": found.status, "bound": found.value, **counts}
     if run.options.get("solver") == "scip":

@@ -119,7 +119,7 @@ def _relax(options: argparse.Namespace, report: dict[str, Any]) -> int:
         value = "none" if found.value is None else f"${found.value:,.2f}"
         print(f"Case         {case.name}")
         print(f"Formulation  {found.formulation}")
-        print(f"Status       {found.status}")
+        print(f"Status       {found.status}" + f": {found.message}" * bool(found.message))
         print(f"Value        {value}")
         print(f"Cuts         {found.cuts:,} in {counted(found.rounds, 'round')}")
         print(f"Time         {found.seconds:.1f} s")

@@ -15,7 +15,6 @@ from ..errors import InputError
 from ..model.cuts import Cut, name_of, resolve
 from ..result import Result
 from ..solver.driver import solve, solve_with
-from ..solver.linear_approximation import MAX_ROUNDS
 from ..solver.relaxations import Relaxation, relax
 from ..solver.settings import EPSILON, choose
 
@@ -81,7 +80,7 @@ def compare_cuts(
             from .cut_plots import bounds_by_round
 
             bounds_by_round({label: _bounds(run) for label, run in runs.items()}, case.name, ax)
-        return Frame([_root(run, rounds) for run in runs.values()], list(runs)).rename_axis("cut")
+        return Frame([_root(run) for run in runs.values()], list(runs)).rename_axis("cut")
 
     lines = []
     for name, each in cases.items():
@@ -98,7 +97,7 @@ def compare_cuts(
             )
         baseline = _bound(next(iter(runs.values())))
         for label, run in runs.items():
-            lines.append({"case": name, "cut": label} | _root(run, rounds))
+            lines.append({"case": name, "cut": label} | _root(run))
             lines[-1] |= _against(run, baseline, cost) | _tree(proofs.get(label))
     table = Frame(lines).set_index(["case", "cut"])
     if plot:
@@ -182,12 +181,9 @@ def _bound(run: Relaxation) -> float:
     return math.inf if run.status == "infeasible" else max(_bounds(run), default=math.nan)
 
 
-def _root(run: Relaxation, rounds: int | None) -> dict[str, Any]:
-    status = "infeasible" if run.status == "infeasible" else "time limit"
-    if run.status == "optimal":
-        status = "round limit" if run.rounds >= (rounds or MAX_ROUNDS) else "converged"
+def _root(run: Relaxation) -> dict[str, Any]:
     figures = {"bound": _bound(run), "rounds": run.rounds, "cuts": run.cuts, "seconds": run.seconds}
-    return {**figures, "status": status}
+    return {**figures, "status": run.ending}
 
 
 def _against(run: Relaxation, baseline: float, best: float) -> dict[str, Any]:

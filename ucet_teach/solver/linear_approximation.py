@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
@@ -16,15 +17,23 @@ CENTER_ROUNDS = 40  # for (24), whose error falls about fourfold in each
 SHALLOW = 1e-4  # tonnes: a point less deep than this does not count as interior
 DEEP_ENOUGH = 0.99  # of the greatest depth, since any deep point serves the line search
 Record = Callable[..., None]  # takes a step's kind, then its bound, g and note by keyword
+Ending = Literal["converged", "infeasible", "stalled", "round limit", "time limit"]
 
 
 def linear_approximation(
     outer: OuterApproximation, engine: Engine, settings: Settings, record: Record, spare: float = 0
 ) -> Array | None:
+    """The point that `tighten` ends at, for a caller that can use it whatever the ending."""
+    return tighten(outer, engine, settings, record, spare)[0]
+
+
+def tighten(
+    outer: OuterApproximation, engine: Engine, settings: Settings, record: Record, spare: float = 0
+) -> tuple[Array | None, Ending]:
     """Add cuts to `outer` until the LP's solution all but satisfies (20), or until only `spare`
     seconds remain: summed cuts on steep curves can take all the time there is.
 
-    Returns that solution, or None if the LP is infeasible.
+    Returns that solution, or None if the LP is infeasible, and why LA ended.
     """
     model = outer.model
     # 1) Center point step.
@@ -33,7 +42,7 @@ def linear_approximation(
         find = nearby_interior_point if is_cheap else deepest_point
         outer.center = find(outer, engine)
         if outer.center is None:
-            record("center", note="no interior point: cuts will touch at the trial points")
+            record("center", note="no interior point found: cuts will touch at the trial points")
         else:
             record("center", g=model.g(outer.center))
     previous = None
@@ -42,30 +51,32 @@ def linear_approximation(
         lp = engine.lp(outer.program, model.cost)
         if lp.x is None:
             record("lp", bound=lp.bound, note="infeasible")
-            break
+            return None, "infeasible"
         g = model.g(lp.x)
         record("lp", bound=lp.bound, g=g)
         # 3) Stop, or search the line to the center, (26).
         tolerance = settings.tonnes(model.emissions(lp.x))
         fuel_error = outer.refine_fuel(lp.x, settings.money(lp.bound))
         if g <= tolerance and not (settings.exhaust_cuts or fuel_error):
-            break
+            return lp.x, "converged"
         rows, violation = outer.separate(lp.x)
         if (len(rows) == 0 or max(g, violation) <= tolerance) and not fuel_error:
-            break
+            return lp.x, "converged"
         if previous is not None and is_same_point(lp.x, previous):
+            return lp.x, "stalled"
+        if rounds_left == 0:
             break
-        if engine.remaining < spare or rounds_left == 0:
-            break
+        if engine.remaining < spare:
+            return lp.x, "time limit"
         previous = lp.x
         # 4) Update the polyhedron.
         outer.program.add(rows)
         record("cut", g=g, note=f"{len(rows)} added")
-    return lp.x
+    return lp.x, "round limit"
 
 
 def deepest_point(outer: OuterApproximation, engine: Engine) -> Array | None:
-    """(24): minimise g over X_L, by cutting planes. None if g is nowhere negative."""
+    """(24): minimise g over X_L, by cutting planes. None if no point with g < 0 is found."""
     model, program = outer.model, outer.model.program.copy()
     for _ in range(CENTER_ROUNDS):
         lp = engine.lp(program, model.eta_terms.sum() - model.eta)

@@ -19,12 +19,21 @@ from ..model import Model
 from ..model.cuts import Cut, OuterApproximation, Trial, generate, perspective, tangent
 from ..model.polyhedron import Polyhedron
 from ..result import Step
-from .linear_approximation import linear_approximation
+from .linear_approximation import tighten
 from .run import Run
 from .settings import Settings, choose
 
 FORMULATIONS = ("original", "cp-la", "s-pw", "pc-pw", "tight")
 PIECEWISE = {"s-pw": tangent, "pc-pw": perspective}
+ENDINGS = {  # the status and the message of each
+    "converged": ("optimal", ""),
+    "infeasible": ("infeasible", ""),
+    "round limit": ("stopped", "the round limit was reached, so the value is only a lower bound"),
+    "stalled": ("stopped", "new cuts no longer moved the LP, so the value is only a lower bound"),
+    "time limit": ("no_solution", "the time limit was reached"),
+    "solver failed": ("no_solution", "the solver gave up on an LP"),
+    "badly scaled": ("no_solution", ""),
+}
 
 
 @dataclass(frozen=True)
@@ -32,13 +41,14 @@ class Relaxation:
     """`value` is the last LP's, a lower bound on the case; `cuts` counts rows added for (20)."""
 
     formulation: str
-    status: str  # "optimal", "infeasible", or "no_solution" if it was stopped first
+    status: str  # "optimal", "infeasible", "stopped" short with a value, or "no_solution"
     value: float | None
     cuts: int
     rounds: int
     seconds: float
     steps: tuple[Step, ...]
     message: str = ""  # what the value rests on, or why there is none
+    ending: str = ""  # why the run ended: a key of ENDINGS
 
     # `relax` sets these on each instance. They are no fields, so `asdict` still gives plain data.
     model: ClassVar[Model]
@@ -75,6 +85,7 @@ def relax(
     "cp-la" and "tight" take other `cuts`. With `exhaust`, LA goes on while any cut is violated,
     even once g ≤ ε; that is the default for "tight" and for cuts of your own. By symmetry,
     `grouping` changes no optimal value. LA stops after `rounds` LPs, or else after 1000.
+    The status is "optimal" only if it converged, and `ending` says what else ended it.
     """
     check_run(case, time_limit, pieces=pieces)
     settings = _settings(formulation, cuts=cuts, grouping=grouping, pieces=pieces, rounds=rounds)
@@ -99,21 +110,22 @@ def relax(
                 _add_evenly_spaced_cuts(outer, PIECEWISE[formulation])
                 lp = engine.lp(outer.program, model.cost)
                 record("lp", bound=lp.bound)
-                point = lp.x
+                point, ending = lp.x, "infeasible" if lp.x is None else "converged"
             else:
-                point = linear_approximation(outer, engine, settings, record)
-            status = "infeasible" if run.bound == np.inf else "optimal"
+                point, ending = tighten(outer, engine, settings, record)
         except OutOfTime:
-            status = "no_solution"
+            ending = "time limit" if engine.remaining <= 0 else "solver failed"
     if run.doubt:
         warnings.warn(run.doubt, stacklevel=2)
-        status = "no_solution"
-    value = run.bound * run.scale.money if status == "optimal" else None
-    is_own = formulation == "original" or not settings.has_user_cuts
+        ending = "badly scaled"
+    status, message = ENDINGS[ending]
+    value = run.bound * run.scale.money if status in ("optimal", "stopped") else None
+    if formulation != "original" and settings.has_user_cuts and status != "no_solution":
+        message += "; " * bool(message) + "this holds only if your cuts are valid"
     found = Relaxation(
         formulation, status, value, len(outer.rows),
         sum(step.kind == "lp" for step in run.steps), run.seconds, tuple(run.steps),
-        run.doubt or ("" if is_own else "this holds only if your cuts are valid"),
+        run.doubt or message, ending,
     )  # fmt: skip
     vars(found).update(point=point, model=model, separation_seconds=outer.seconds, _blocks=blocks)
     return found
