@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from itertools import product
 from numbers import Integral
@@ -11,6 +12,7 @@ import numpy as np
 from ..algebra import Linear
 from ..case import Case
 from ..case.options import Pieces, check_run, require
+from ..case.scale import spread_warning
 from ..engine import Engine, OutOfTime
 from ..errors import InputError
 from ..model.components.assembly import TOLERANCE
@@ -55,6 +57,8 @@ def check_cut(
     cuts = resolve(cut)
     _check_options(case, seed, effort, time_limit, pieces, prove)
     prove = case.size * case.hours <= TINY if prove is None else prove
+    if doubt := spread_warning(case):
+        warnings.warn(doubt, stacklevel=2)
     rng, batches = np.random.default_rng(seed), list[MadeRows]()
 
     def report(found: Counterexample | None, tested: Sequence[Tested] = ()) -> CutCheck:
@@ -64,7 +68,8 @@ def check_cut(
                 f"the cut made no row with a variable in it at {trials} trial points of "
                 f"{case.name}, so there is nothing to check; use a case on which it acts"
             )
-        return CutCheck(case, trials, rows, len(pool.schedules), found, tuple(tested), prove)
+        tried_all = prove or bool(doubt)  # either way, prove=True would add nothing
+        return CutCheck(case, trials, rows, len(pool.schedules), found, tuple(tested), tried_all)
 
     try:
         with Engine(solver, time_limit) as engine:
@@ -81,12 +86,14 @@ def check_cut(
                 for other in batches:  # the pool has grown
                     if found := other.counterexample():
                         return report(found)
-            if engine.interrupted:
-                raise KeyboardInterrupt
-            if engine.timed_out:
+            if engine.interrupted or engine.timed_out:
                 raise OutOfTime
     except OutOfTime:
+        if engine.interrupted:  # which also brings the deadline forward
+            raise KeyboardInterrupt from None
         raise InputError("the check was cut short; use a smaller case or more time") from None
+    if doubt:
+        tested = [each._replace(verdicts=["sampled"] * len(each.rows)) for each in tested]
     return report(None, tested)
 
 
