@@ -6,6 +6,7 @@ from .errors import InputError, SolverError
 from .inputs.library import load, perturbed
 from .lab.cut_check import check_cut
 from .lab.cut_compare import compare_cuts
+from .lab.method_compare import compare_methods
 from .model.cuts import Trial
 from .model.extension import Extension
 from .result import Result, Step
@@ -27,6 +28,7 @@ __all__ = [
     "Unit",
     "check_cut",
     "compare_cuts",
+    "compare_methods",
     "load",
     "load_result",
     "perturbed",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from ..algebra import Program
 from ..case import Case
@@ -17,13 +17,13 @@ from ..result import Result
 from ..solver.driver import solve, solve_with
 from ..solver.relaxations import Relaxation, relax
 from ..solver.settings import EPSILON, choose
+from .entries import case_name, labelled, uninterrupted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
 Entry = str | Cut | Sequence[str | Cut]
-Thing = TypeVar("Thing")
 NOISE = 1e-6  # of the best cost: a bound this close to it has left no gap
 
 
@@ -56,7 +56,8 @@ def compare_cuts(
     """
     from ..frames import Frame
 
-    cases, entries = _cases(case), _entries(cuts)
+    cases: dict[str, Case] = labelled(case, case_name, "case")
+    entries = _entries(cuts)
     for each in cases.values():
         check_run(each, time_limit, gap, pieces)
     require(branch in (True, False), "branch must be True or False", branch)
@@ -77,7 +78,7 @@ def compare_cuts(
     if isinstance(case, Case) and best is None and not branch:
         runs = relaxations(case)
         if plot:
-            from .cut_plots import bounds_by_round
+            from .race_plots import bounds_by_round
 
             bounds_by_round({label: _bounds(run) for label, run in runs.items()}, case.name, ax)
         return Frame([_root(run) for run in runs.values()], list(runs)).rename_axis("cut")
@@ -93,7 +94,8 @@ def compare_cuts(
         if cost is None:  # a proof's schedule has been replayed, so it counts whatever its cuts
             results = [solve(each, gap=gap, progress=False, **options), *proofs.values()]
             cost = min(
-                (r.cost for r in map(_whole, results) if r.cost is not None), default=math.nan
+                (r.cost for r in map(uninterrupted, results) if r.cost is not None),
+                default=math.nan,
             )
         baseline = _bound(next(iter(runs.values())))
         for label, run in runs.items():
@@ -105,29 +107,11 @@ def compare_cuts(
     return table
 
 
-def _cases(given: Case | Sequence[Case] | Mapping[str, Case]) -> dict[str, Case]:
-    if isinstance(given, Mapping) and given:
-        return _labelled(given.items())
-    listed = given if isinstance(given, list | tuple) and given else [given]
-    return _labelled((getattr(case, "name", ""), case) for case in listed)  # type: ignore[misc]
-
-
 def _entries(cuts: Mapping[str, Entry] | Sequence[Entry]) -> dict[str, tuple[Cut, ...]]:
     if not isinstance(cuts, Mapping | list | tuple) or not cuts:
         raise InputError(f"cuts must be a list or a dict with at least one cut, not {cuts!r}")
-    pairs = cuts.items() if isinstance(cuts, Mapping) else [(_name(cut), cut) for cut in cuts]
-    return _labelled((name, resolve(cut)) for name, cut in pairs)
-
-
-def _labelled(pairs: Iterable[tuple[object, Thing]]) -> dict[str, Thing]:
-    """Things by name. A name that is taken gains the thing's place in the list."""
-    things: dict[str, Thing] = {}
-    for place, (name, thing) in enumerate(pairs, start=1):
-        label = str(name)
-        while label in things:
-            label += f" ({place})"
-        things[label] = thing
-    return things
+    entries: dict[str, Entry] = labelled(cuts, _name, "cut")
+    return {label: resolve(entry) for label, entry in entries.items()}
 
 
 def _name(entry: Entry) -> str:
@@ -163,14 +147,7 @@ def _prove(
     settings = replace(
         settings, rounds=rounds, center=center, epsilon=EPSILON, plain_branching=True
     )
-    return _whole(solve_with(case, settings, "branch and bound", solver, time_limit, False))
-
-
-def _whole(result: Result) -> Result:
-    """`solve` takes Ctrl-C to end itself alone, but it should end the whole comparison."""
-    if result.message.startswith("interrupted"):
-        raise KeyboardInterrupt
-    return result
+    return uninterrupted(solve_with(case, settings, "branch and bound", solver, time_limit, False))
 
 
 def _bounds(run: Relaxation) -> list[float]:
@@ -202,7 +179,7 @@ def _tree(proof: Result | None) -> dict[str, Any]:
 
 
 def _draw_profile(table: DataFrame, labels: list[str], ax: Axes | None) -> None:
-    from .cut_plots import performance_profile
+    from .race_plots import performance_profile
 
     if "proved" in table:
         measure, scores = "time to a proof", table["proof_seconds"].where(table["proved"])

@@ -58,9 +58,9 @@ def silenced() -> Iterator[None]:
     """Hide the log that CBC prints from C, whatever it is told, but not what Python prints."""
     with ONE_AT_A_TIME, open(os.devnull, "w") as nowhere, ExitStack() as undo:
         os.dup2(1, SCREEN, inheritable=False)
-        if sys.stdout and sys.stdout is sys.__stdout__:
-            sys.stdout.flush()
-            screen = open(SCREEN, "w", 1, sys.stdout.encoding, closefd=False)  # noqa: SIM115
+        if (stdout := sys.__stdout__) and stdout is sys.stdout:  # another thread may print
+            stdout.flush()
+            screen = open(SCREEN, "w", 1, stdout.encoding, closefd=False)  # noqa: SIM115
             undo.enter_context(redirect_stdout(screen))
         undo.callback(os.dup2, SCREEN, 1)
         os.dup2(nowhere.fileno(), 1)

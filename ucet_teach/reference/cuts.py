@@ -30,14 +30,11 @@ def perspective_cut(model: mip.Model, point: Point) -> mip.LinExpr:
 def line_search(model: mip.Model, interior: Point, point: Point) -> Point:
     """(26): where the line to the interior point meets g = 0. If it does not, stay put."""
 
-    def g_at(weight: float) -> float:
-        return g(model, blend(weight))
-
     def blend(weight: float) -> Point:
         P = {key: weight * interior.P[key] + (1 - weight) * point.P[key] for key in point.P}
         return replace(point, P=P, eta=weight * interior.eta + (1 - weight) * point.eta)
 
-    outside, halfway, inside = g_at(0), g_at(0.5), g_at(1)
+    outside, halfway, inside = (g(model, blend(weight)) for weight in (0, 0.5, 1))
     if not inside < 0 < outside:
         return point
     # Along the line, g is the parabola Aλ² + Bλ + C through those three values.

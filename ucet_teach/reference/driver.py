@@ -3,10 +3,10 @@
 import inspect
 import math
 from collections.abc import Callable
-from contextlib import suppress
 
 from ..case import Case
 from ..case.options import require
+from ..errors import InputError
 from ..result import Progress, Result
 from ..result.ledger import Ledger
 from .edits import is_as_shipped, require_solvable
@@ -28,7 +28,8 @@ def solve(
     progress: Progress = None,
 ) -> Result:
     """Run a method on a `Model` as it stands, or on a case: in groups first, then unit by unit."""
-    require(callable(method), "method must be a function, as in reference.methods", method)
+    require_method(method)
+    require(not isinstance(problem, GroupedModel), "pass the case or a Model", "a GroupedModel")
     if isinstance(problem, Case) and is_model_edited():  # an edit may not hold for a group
         problem = TightModel(problem, pieces)
     if isinstance(problem, Model):
@@ -49,11 +50,20 @@ def solve(
 def perform(method: Method, model: Model, ledger: Ledger) -> Run:
     """Run the method. If it leaves the gap open, see what bound its cuts can prove."""
     run = Run(model, ledger)
-    with suppress(Infeasible):
+    try:
         method(run)
         if not ledger.settled:
             run.cheapest_point()
+    except Infeasible:
+        ledger.record("cost", bound=math.inf)
     return run
+
+
+def require_method(method: Method) -> None:
+    try:
+        inspect.signature(method).bind("run")
+    except (TypeError, ValueError):
+        raise InputError(f"a method must be a function of one Run, not {method!r}") from None
 
 
 def is_model_edited() -> bool:

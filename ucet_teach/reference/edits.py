@@ -1,7 +1,5 @@
 """What makes an edit of the model take effect, or stop the run with a message."""
 
-from __future__ import annotations
-
 import inspect
 import re
 import zlib
@@ -9,7 +7,7 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from types import CodeType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mip
 import numpy as np
@@ -20,9 +18,6 @@ from ..errors import InputError
 from ..result.ledger import Ledger
 from .cbc import Point
 from .cuts import EPSILON, g
-
-if TYPE_CHECKING:
-    from .model import Model
 
 # The checksums of the code that `scaling.py` was written for: `Model.add_unit`,
 # `Model.add_start_cost`, and all of `Symbols`, `Model` and `TightModel`.
@@ -45,7 +40,7 @@ def checksum(codes: tuple[CodeType, ...]) -> int | None:
     return zlib.crc32(re.sub(r"\s*(#.*\s*)*\n", "\n", source).encode())
 
 
-def require_solvable(model: Model) -> None:
+def require_solvable(model: mip.Model) -> None:
     """Refuse an edit that the methods would ignore or trip over."""
     keys = [(i, t) for i in range(len(model.units)) for t in model.hours]
     variables = [table.get(key) for table in (model.u, model.s, model.P) for key in keys]
@@ -56,7 +51,7 @@ def require_solvable(model: Model) -> None:
         if getattr(unit, name) != data[name] and name != "c"  # only the cuts read c̃
     ]
     if len(model.units) != model.case.size:
-        raise InputError("a GroupedModel's counts are no schedule: pass the case or a Model")
+        raise InputError("the model must have one entry in `units` for each unit of its case")
     if not all(isinstance(x, mip.Var) for x in [*variables, getattr(model, "eta", None)]):
         raise InputError("u, s, P and eta must stay variables: to fix one, add a row")
     if model.sense != mip.MINIMIZE:
@@ -68,7 +63,7 @@ def require_solvable(model: Model) -> None:
         raise InputError(f"a unit's {changed[0]} changed after its rows were built: vary the case")
 
 
-def hand_in(model: Model, point: Point, on: Array, power: Array, ledger: Ledger) -> None:
+def hand_in(model: mip.Model, point: Point, on: Array, power: Array, ledger: Ledger) -> None:
     """Give the ledger a schedule, at the cost that this model puts on it."""
     supply = np.zeros(len(model.hours))
     for t, variable in model.supply:
@@ -82,16 +77,14 @@ def hand_in(model: Model, point: Point, on: Array, power: Array, ledger: Ledger)
     objective, market = model.objective, model.case.market
     cost = objective.const + sum(a * point.values[x.idx] for x, a in objective.expr.items())
     added_cost = cost - replayed.cost / ledger.scale.money
-    stray_tonnes = min(abs(g(model, point)), EPSILON)
-    if abs(added_cost) < 1e-8 * (1 + abs(cost)) + stray_tonnes * max(
-        market.buy_price, market.sell_price
-    ):
-        added_cost = 0  # only the LP's rounding
+    stray = min(abs(g(model, point)), EPSILON) * max(market.buy_price, market.sell_price)
+    if abs(added_cost) < 1e-8 * (1 + abs(cost)) + stray:
+        added_cost = 0.0  # only the LP's rounding
     flows = replace(Flows.none(model.case), added_cost=added_cost, values=own_values(model, point))
     ledger.replay(on, power, supply, flows)
 
 
-def own_values(model: Model, point: Point) -> dict[str, Any]:
+def own_values(model: mip.Model, point: Point) -> dict[str, Any]:
     """The values of the added variables by name: a number, or an array if several share one."""
     by_name = defaultdict(list)
     for variable in model.vars:

@@ -8,15 +8,6 @@ import math
 from .cuts import EPSILON
 from .run import Run
 
-__all__ = [
-    "center_cut",
-    "center_point",
-    "extended_cutting_plane",
-    "linear_approximation",
-    "outer_approximation",
-    "supporting_hyperplanes",
-]
-
 
 def center_point(run: Run) -> None:
     """Algorithm CP: build the polyhedron with LA, then try its integer ellipsoid centers."""
@@ -122,3 +113,12 @@ def center_cut(run: Run) -> None:
         elif schedule := run.dispatch(center):
             run.cut_at(schedule)
     prove_the_gap(run)
+
+
+ALL = (
+    extended_cutting_plane,
+    outer_approximation,
+    supporting_hyperplanes,
+    center_cut,
+    center_point,
+)

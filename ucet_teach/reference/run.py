@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import mip
 
 from ..result.ledger import Ledger
-from . import cuts, subproblems
+from . import cuts
 from .cbc import Point, optimize
 from .model import Model
 from .scaling import PerTermPolyhedron
-from .subproblems import Convex, as_seller, prices
+from .subproblems import Convex, as_seller, ellipsoid_center, prices
 
 
 class Infeasible(Exception):
@@ -30,7 +30,6 @@ class Run:
         self._polyhedron = (PerTermPolyhedron if model.per_term else cuts.Polyhedron)(model)
         self._interior: Point | None = None
         self._relaxed: Point | None = None  # the last LP's solution
-        self._cheapest: Point | None = None  # the last MILP's, until there is a new cut
         self._fixed: tuple[Point, Convex] | None = None  # the last trial point's subproblem
         self._has_news = False
         self.best: Point | None = None  #: The cheapest schedule so far.
@@ -72,7 +71,7 @@ class Run:
         """Add the perspective cut (23), which is valid at any point. Say whether it was new."""
         is_new = self._polyhedron.cut_at(point)
         if is_new:
-            self._has_news, self._cheapest = True, None
+            self._has_news = True
             self._ledger.record("cut", g=self.g(point))
         return is_new
 
@@ -97,31 +96,30 @@ class Run:
         """(25): the cheapest point of the polyhedron, fractions allowed. It proves a bound."""
         lp = self._polyhedron.lp
         self._relaxed = optimize(lp, self._ledger.remaining, relax=True)
-        self._ledger.record("lp", bound=lp.objective_value if self._relaxed else math.inf)
         if self._relaxed is None:
             raise Infeasible
+        self._ledger.record("lp", bound=lp.objective_value)
         return self._relaxed
 
     def cheapest_point(self) -> Point:
         """The cheapest integer point of the polyhedron, to half the gap. It proves a bound."""
-        if self._cheapest:
-            return self._cheapest
         milp = self.polyhedron()
-        point, bound = subproblems.cheapest_point(milp, self._ledger)
-        self._ledger.record("cost", bound=bound)
+        milp.max_mip_gap, milp.max_mip_gap_abs = self._ledger.gap / 2, 0
+        point = optimize(milp, 0.9 * self._ledger.remaining)  # the rest is for dispatching it
         if point is None:
             raise Infeasible
-        if milp.status == mip.OptimizationStatus.OPTIMAL:
-            self._cheapest = point
-        else:  # its share of the time ran out, so asking again is not going in circles
+        if milp.status != mip.OptimizationStatus.OPTIMAL:  # so asking again is no circle
             self._has_news = True
+        value = milp.objective_value  # which CBC calls a bound as soon as it is within the gap
+        bound = min(milp.objective_bound, value - milp.max_mip_gap * abs(value))
+        self._ledger.record("cost", bound=bound)
         return point
 
     def ellipsoid_center(self, mu: float, to_beat: float) -> tuple[Point | None, float]:
         """(29): the integer point deepest inside the cuts and below `to_beat`, and its depth r."""
         milp = self._model.near(self._relaxed) if self._relaxed else self._model.copy()
         milp, omega = self._polyhedron.add_to(milp), self._polyhedron.omega
-        center, r = subproblems.ellipsoid_center(milp, omega, mu, to_beat, self._ledger)
+        center, r = ellipsoid_center(milp, omega, mu, to_beat, self._ledger)
         self._ledger.record("ellipsoid", r=r, mu=mu)
         return center, r
 

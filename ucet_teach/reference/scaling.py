@@ -131,6 +131,8 @@ class GroupedModel(TightModel):
         self.kinds: list[Unit] = list(members)
         self.members: list[list[int]] = list(members.values())
         super().__init__(case, pieces, [Symbols(k, len(members[k])) for k in self.kinds])
+        # Where the curves are all but straight, a few summed cuts do, and keep the MILP smaller.
+        self.per_term = any(unit.c > 0.01 * abs(unit.a + unit.b) for unit in self.units)
 
     def fixed_at(self, trial: Point) -> mip.Model:
         """Split the counts, and build the paper's model with a group for each distinct plan."""

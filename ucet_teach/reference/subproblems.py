@@ -10,7 +10,6 @@ from ..result.ledger import Ledger
 from ..result.outcome import Prices
 from .cbc import Point, optimize
 from .cuts import add_squares, g, perspective_cut
-from .model import Model
 
 
 class Convex:
@@ -84,24 +83,12 @@ def norm(expression: mip.LinExpr) -> float:
     return math.hypot(*expression.expr.values())
 
 
-def cheapest_point(milp: mip.Model, ledger: Ledger) -> tuple[Point | None, float]:
-    """The master problem: the cheapest integer point of a polyhedron, and a bound on its cost."""
-    milp.max_mip_gap, milp.max_mip_gap_abs = ledger.gap / 2, 0
-    point = optimize(milp, 0.8 * ledger.remaining)  # the rest is for dispatching it
-    if point is None:
-        return None, math.inf
-    value = milp.objective_value  # which CBC calls a bound as soon as it is within the gap
-    return point, min(milp.objective_bound, value - milp.max_mip_gap * abs(value))
-
-
-def as_seller(model: Model, schedule: Point) -> Point | None:
+def as_seller(model: mip.Model, schedule: Point) -> Point | None:
     """The schedule with (17) switched to selling, if that switch is all that keeps it from it."""
     market = model.case.market
     bought, buying, selling = map(model.var_by_name, ("bought", "buying", "selling"))
-    if any(x is None for x in (bought, buying, selling)) or 0 in (
-        market.sell_price,
-        market.sell_limit,
-    ):
+    has_switches = all(x is not None for x in (bought, buying, selling))
+    if not (has_switches and market.sell_price and market.sell_limit):
         return None
     values = list(schedule.values)
     if values[bought.idx] * market.buy_price > 1e-9 or values[selling.idx] > 0.5:

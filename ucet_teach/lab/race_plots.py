@@ -1,16 +1,18 @@
-"""The two pictures of `compare_cuts`: the bound by round, and a performance profile."""
+"""The pictures of `compare_cuts` and `compare_methods`."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
 from matplotlib import pyplot, ticker
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from pandas import DataFrame
 
-from ..result import pictures
+from ..result import Result, pictures
 
 STYLES = ("-", "--", "-.", ":")
 
@@ -31,6 +33,49 @@ def bounds_by_round(bounds: Mapping[str, Sequence[float]], name: str, ax: Axes |
     else:
         ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter("{x:z,.12g}")
+
+
+def convergence_by_case(results: Mapping[str, Mapping[str, Result]], gap: float) -> None:
+    """A panel for each case, with each method's cost and bound against time."""
+    columns = min(len(results), 3)
+    rows = math.ceil(len(results) / columns)
+    width = pictures.FIGURE_SIZE[0]
+    figure = pyplot.figure(figsize=(width, 1 + 3 * rows), layout="constrained")
+    for place, (name, runs) in enumerate(results.items(), start=1):
+        ax = _axes(figure.add_subplot(rows, columns, place))
+        _convergence(ax, list(runs.values()), gap)
+        ax.set_title(pictures._short(name), parse_math=False)
+    labels = [pictures._short(label) for label in runs]
+    keys = [Line2D([], [], color=color, lw=2) for _, color in zip(labels, cycle(pictures.COLORS))]
+    keys += [
+        Line2D([], [], color="black", marker="o", ms=4),
+        Line2D([], [], color="black", ls="--"),
+    ]
+    labels += ["cost", "bound"]
+    legend = figure.legend(keys, labels, loc="outside lower center", ncols=4, frameon=False)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    figure.supylabel("Distance from the best cost (%)", size="medium")
+
+
+def _convergence(ax: Axes, runs: Sequence[Result], gap: float) -> None:
+    """The scale is linear for distances below the gap, and logarithmic beyond."""
+    costs = [run.cost for run in runs if run.cost is not None]
+    bounds = [run.lower_bound for run in runs if run.lower_bound is not None]
+    best = min(costs, default=max(bounds, default=0))
+    for run, color in zip(runs, cycle(pictures.COLORS)):
+        steps = run.steps_frame()
+        for column, style in (("cost", "-"), ("bound", "--")):
+            percent = 100 * (steps[column] - best) / (abs(best) or 1)
+            ax.step(steps["seconds"], percent, where="post", color=color, ls=style)
+            if column == "cost":
+                is_new = percent.ne(percent.shift())
+                ax.plot(steps["seconds"][is_new], percent[is_new], "o", color=color, ms=4)
+    ax.axhline(0, color="black", lw=0.5, zorder=0)
+    linear = 10.0 ** math.floor(math.log10(100 * max(gap, 1e-5)))
+    ax.set_yscale("symlog", linthresh=linear)
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.set(xlabel="Seconds", xlim=(0, None))
 
 
 def performance_profile(scores: DataFrame, measure: str, ax: Axes | None) -> None:

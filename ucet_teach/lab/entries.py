@@ -1,0 +1,40 @@
+"""What `compare_cuts` and `compare_methods` share: naming the things that they compare."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from ..errors import InputError
+from ..result import Result
+
+Thing = TypeVar("Thing")
+
+
+def labelled(
+    given: Thing | Sequence[Thing] | Mapping[str, Thing], name_of: Callable[[Any], str], noun: str
+) -> dict[str, Thing]:
+    """One thing, a list or a dict, by name. A name that is taken gains its place in the list."""
+    listed: Any = given if isinstance(given, Mapping | list | tuple) else [given]
+    if not listed:
+        raise InputError(f"give at least one {noun}, not {given!r}")
+    pairs = listed.items() if isinstance(listed, Mapping) else [(name_of(x), x) for x in listed]
+    things: dict[str, Thing] = {}
+    for place, (name, thing) in enumerate(pairs, start=1):
+        label = str(name)
+        while label in things:
+            label += f" ({place})"
+        things[label] = thing
+    return things
+
+
+def case_name(problem: Any) -> str:
+    """The name of a case, or of a model's case."""
+    return str(getattr(getattr(problem, "case", problem), "name", ""))
+
+
+def uninterrupted(result: Result) -> Result:
+    """`solve` takes Ctrl-C to end itself alone, but it should end the whole comparison."""
+    if result.message.startswith("interrupted"):
+        raise KeyboardInterrupt
+    return result
