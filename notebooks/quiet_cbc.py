@@ -1,12 +1,11 @@
 """`optimize`: python-mip's own `model.optimize`, with settings that keep CBC exact and quiet."""
 
 import math
-import os
 
 import mip
 from mip import OptimizationStatus as Status
 
-import ucet_teach.reference.cbc  # noqa: F401  (loads CBC in a way that cannot deadlock)
+from ucet_teach.reference.cbc import silenced
 
 
 def optimize(model: mip.Model, relax: bool = False) -> float:
@@ -18,14 +17,8 @@ def optimize(model: mip.Model, relax: bool = False) -> float:
     model.max_mip_gap = 1e-9
     model.preprocess = 0  # CBC's preprocessing can call a feasible model infeasible
     model.lp_method = mip.LP_Method.DUAL
-    screen, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(nowhere, 1)  # part of CBC's log is printed from C, even with verbose = 0
+    with silenced():  # part of CBC's log is printed from C, even with verbose = 0
         status = model.optimize(relax=relax)
-    finally:
-        os.dup2(screen, 1)
-        os.close(screen)
-        os.close(nowhere)
     if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE):
         return math.inf
     if status != Status.OPTIMAL:

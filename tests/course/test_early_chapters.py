@@ -14,7 +14,7 @@ import pytest
 
 import ucet_teach
 from ucet_teach import reference
-from ucet_teach.reference import algorithm, cuts, subproblems
+from ucet_teach.reference import cuts, methods, subproblems
 from ucet_teach.reference.cbc import Point
 from ucet_teach.result.ledger import Ledger
 
@@ -163,7 +163,9 @@ def test_theorem_1_as_corrected(so_far, model):
 
 def test_the_chapters_la_matches_the_reference_round_for_round(so_far, model):
     ledger = Ledger(model.case, time_limit=600)
-    their_omega, _, _ = algorithm.linear_approximation(model, ledger)
+    run = reference.Run(model, ledger)
+    methods.linear_approximation(run)
+    their_omega = run._polyhedron.omega
     _, omega, rounds = so_far.LA(model)
     theirs = [step.bound for step in ledger.steps if step.kind == "lp"]
     assert [bound for bound, _ in rounds] == pytest.approx(theirs, abs=0.1)

@@ -177,3 +177,13 @@ def test_no_row_is_proved_on_a_badly_scaled_case():
         report = check_cut("tangent", SPREAD, prove=False)
     assert not report.conclusive and report.verdicts["sampled"] == report.rows
     assert "prove=True" not in str(report)
+
+
+def test_time_that_runs_out_while_an_extension_is_added_is_a_clear_error(clock):
+    class Unbounded(Extension):
+        def build(self, m):
+            m.add_emissions(m.program.variables(name="leak"))
+            clock.now += LIMIT
+
+    with pytest.raises(InputError, match="time ran out"):
+        relax(CASE, "cp-la", cuts=[Unbounded()], time_limit=LIMIT)

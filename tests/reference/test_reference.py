@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from random_cases import KINDS, random_case
 
 import ucet_teach
 from ucet_teach import Case, InputError, Market, Unit, reference
+from ucet_teach.case.scale import Scale
 from ucet_teach.inputs.library import resource
 from ucet_teach.reference.cbc import optimize
 from ucet_teach.reference.scaling import GroupedModel, TightModel
@@ -147,9 +149,51 @@ def test_what_it_does_not_take_is_refused_by_name():
         reference.solve(GroupedModel(case))
 
 
-def test_the_example_in_the_docs_runs(capsys):
+def test_the_examples_in_the_docs_run(capsys):
     page = (Path(__file__).parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
     names = {}
-    exec(page.split("```python\n")[1].split("```")[0], names)
+    for example in re.findall(r"(?s)```python\n(.*?)```", page):
+        exec(example, names)
     assert "optimal" in capsys.readouterr().out
-    assert names["model"].supply
+    built_in = ucet_teach.solve(ucet_teach.load("three-plants").vary(shutdown_cost=1000))
+    assert names["result"].cost == pytest.approx(built_in.cost, rel=5e-4)
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_its_prices_are_the_fast_solvers(scale):
+    case = ucet_teach.load("coal-and-gas").vary(buy_price=10, sell_price=5)
+    case = Scale(money=scale).grow(case)
+    ours, fast = reference.solve(case, gap=1e-7), ucet_teach.solve(case, gap=1e-7)
+    assert ours.prices.energy == pytest.approx(fast.prices.energy, rel=1e-3)
+    assert ours.prices.carbon == pytest.approx(fast.prices.carbon, rel=1e-3)
+
+
+def test_a_battery_on_a_real_fleet_is_proved_to_one_percent():
+    case = ucet_teach.load("rts-gmlc")
+    model, level = reference.TightModel(case), 400
+    for t in model.hours:
+        level = level - model.add_supply(t, lb=-200, ub=200)
+        model += level >= (400 if t == case.hours else 0)
+        model += level <= 800
+    result = reference.solve(model, gap=0.01, time_limit=10 * AMPLE)
+    assert result.status == "optimal"
+    assert ucet_teach.validate(result.case, result.on, result.power).feasible
+    assert max(case.demand) - max(result.case.demand) > 50
+
+
+def test_threads_leave_standard_output_alone_and_python_can_still_print():
+    program = """
+import os, ucet_teach
+from concurrent.futures import ThreadPoolExecutor
+from ucet_teach import reference
+
+with ThreadPoolExecutor(4) as pool:
+    results = list(pool.map(reference.solve, [ucet_teach.load("three-plants")] * 4))
+print(*(result.status for result in results))
+with reference.cbc.silenced():
+    os.write(1, b"hidden ")
+    print("seen", flush=True)
+os.write(1, b"end")
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (["optimal"] * 4 + ["seen", "end"], "")

@@ -59,9 +59,9 @@ def silenced() -> Iterator[None]:
     with ONE_AT_A_TIME, open(os.devnull, "w") as nowhere, ExitStack() as undo:
         os.dup2(1, SCREEN, inheritable=False)
         if (stdout := sys.__stdout__) and stdout is sys.stdout:  # another thread may print
-            stdout.flush()
             screen = open(SCREEN, "w", 1, stdout.encoding, closefd=False)  # noqa: SIM115
             undo.enter_context(redirect_stdout(screen))
+            stdout.flush()
         undo.callback(os.dup2, SCREEN, 1)
         os.dup2(nowhere.fileno(), 1)
         yield

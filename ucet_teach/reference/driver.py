@@ -30,14 +30,15 @@ def solve(
     """Run a method on a `Model` as it stands, or on a case: in groups first, then unit by unit."""
     require_method(method)
     require(not isinstance(problem, GroupedModel), "pass the case or a Model", "a GroupedModel")
+    remark = ""
     if isinstance(problem, Case) and is_model_edited():  # an edit may not hold for a group
-        problem = TightModel(problem, pieces)
+        problem, remark = TightModel(problem, pieces), " (an edited model is solved unit by unit)"
     if isinstance(problem, Model):
         require_solvable(problem)
         # An edit's own figures are in the case's units, so nothing may be rescaled.
         with Ledger(problem.case, gap, time_limit, problem.pieces, progress, math.inf) as ledger:
             perform(method, problem, ledger)
-        return ledger.result("reference", "cbc")
+        return ledger.result("reference", "cbc", ledger.stopped_by and ledger.stopped_by + remark)
     with Ledger(problem, gap, time_limit, pieces, progress) as ledger:
         groups = GroupedModel(ledger.case, pieces)
         run = perform(method, groups, ledger)

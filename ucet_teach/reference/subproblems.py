@@ -11,6 +11,8 @@ from ..result.outcome import Prices
 from .cbc import Point, optimize
 from .cuts import add_squares, g, perspective_cut
 
+DEEP_ENOUGH = 1e6  # for −g in (24) and r in (29), in case nothing else limits them
+
 
 class Convex:
     """A continuous model with the row g ≤ h. CBC has no squares, so tangents stand in for them."""
@@ -25,7 +27,7 @@ class Convex:
 
     def least_g(self) -> Point | None:
         """(24), or (31) once the integers are fixed: the point with the least g."""
-        self.model.objective, self.h.lb, self.h.ub = self.h, -mip.INF, mip.INF
+        self.model.objective, self.h.lb, self.h.ub = self.h, -DEEP_ENOUGH, mip.INF
         return self.solve()
 
     def least_cost(self) -> Point | None:
@@ -67,8 +69,8 @@ def ellipsoid_center(
     if to_beat < math.inf:
         milp += milp.objective + saving <= to_beat  # (28)
         milp.max_mip_gap_abs = ledger.gap / 4 * abs(to_beat)
-    elif not omega:
-        saving.ub = 1 / r_per_saving  # nothing else limits r
+    else:
+        saving.ub = (DEEP_ENOUGH if omega else 1) / r_per_saving
     milp.objective = mip.minimize(-1 * saving)
     milp.max_nodes = 500
     try:

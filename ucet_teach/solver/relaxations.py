@@ -95,7 +95,10 @@ def relax(
         settings = replace(settings, exhaust_cuts=exhaust)
     with Engine(solver, time_limit) as engine:
         run = Run(case, settings, engine)
-        run.extend()
+        try:
+            run.extend()
+        except OutOfTime:
+            raise InputError("the time ran out while the extension was added; allow more") from None
         model = run.model(run.whole, run.labels)
         outer = OuterApproximation(model, settings.cuts)
         point, blocks = None, list(outer.program.blocks)
