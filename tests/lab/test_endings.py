@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 from oracle import true_optimum
 
-from ucet_teach import InputError, Unit, check_cut, compare_cuts, load, relax
+from ucet_teach import Extension, InputError, Unit, check_cut, compare_cuts, load, relax
 from ucet_teach.bench import measure, suites
 from ucet_teach.cli.commands import main
 from ucet_teach.engine import Engine, Solution, requests
@@ -180,10 +180,9 @@ def test_no_row_is_proved_on_a_badly_scaled_case():
 
 
 def test_time_that_runs_out_while_an_extension_is_added_is_a_clear_error(clock):
-    class Unbounded(Extension):
-        def build(self, m):
-            m.add_emissions(m.program.variables(name="leak"))
-            clock.now += LIMIT
+    def leak(m):
+        m.add_emissions(m.add_variables("leak", 1))
+        clock.now += LIMIT
 
     with pytest.raises(InputError, match="time ran out"):
-        relax(CASE, "cp-la", cuts=[Unbounded()], time_limit=LIMIT)
+        relax(CASE, "cp-la", cuts=Extension(leak), time_limit=LIMIT)

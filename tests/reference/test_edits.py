@@ -52,12 +52,12 @@ FILE_EDITS = [
     ("add_trading", "buying, selling =", "self.eta = 0; buying, selling =", "stay variables"),
     (
         "copy",
-        "        for name in (",
-        "        twin.var_by_name('u_1_3').lb = 1\n        for name in (",
+        "twin.units, twin.h",
+        "twin.var_by_name('u_1_3').lb = 1; twin.units, twin.h",
         COST + ANOTHER_HOUR,
     ),
     ("near", "return self.copy()", "return self.fixed_at(relaxed)", COST),
-    ("fixed_at", "variable.lb = variable.ub = round(trial.values[variable.idx])", "0", FORBIDDEN),
+    ("fixed_at", "x.lb = x.ub = min(", "min(", FORBIDDEN),
     ("from_fixed", 'model."""\n        return point', 'model."""\n        return None', COST),
     ("report", "self.units[i].span * P)", "self.units[i].span * P / 2)", FORBIDDEN),
     ("Symbols", "unit.hot_start_cost, unit.cold_start_cost", "0, 0", COST - 80),
@@ -292,3 +292,30 @@ def test_a_trial_points_market_switch_does_not_pass_for_an_added_cost(forbid_sel
     result = reference.solve(model, method=as_buyer)
     assert result.cost == pytest.approx(COST - 250 - (0 if forbid_selling else 400))
     assert result.added_cost == pytest.approx(400 if forbid_selling else 0)
+
+
+@pytest.mark.parametrize("parent", [reference.Model, reference.TightModel])
+def test_own_variables_and_rows_may_have_the_models_names(parent):
+    model, names = parent(CASE), ["eta", "P_0_2", "u_1_2", "bought", "buying"]
+    for name in names:
+        model += model.add_var(name) == 0.5, "emissions"
+    result = check(reference.solve, model, COST)
+    assert result.values == dict.fromkeys(names, 0.5)
+    assert result.prices.carbon == pytest.approx(5)
+
+
+def test_unlimited_trading_follows_added_emissions(edited):
+    package = edited("xsum(unit.a * self", "xsum(5000 * (i > 0) * self.s[i, t] + unit.a * self")
+    result = check(package.solve, CASE, COST + 5 * 5000)
+    assert "Your edits   added $25,000.00 to the cost" in result.summary()
+
+
+def test_a_changed_point_cannot_undo_an_edit():
+    def switch_off(run):
+        trial = run.cheapest_point()
+        trial.u[1, 1] = 0
+        run.dispatch(trial)
+
+    model = reference.Model(CASE)
+    model.u[1, 1].lb = 1
+    assert reference.solve(model, method=switch_off).cost == pytest.approx(COST + ANOTHER_HOUR)

@@ -103,6 +103,8 @@ def test_a_copy_that_a_method_has_changed_proves_nothing(model, optimum):
         run.dispatch(run.optimize(milp))
         milp = run.polyhedron()
         milp += milp.objective <= 0
+        for unit in milp.units:
+            unit.c *= 100
         assert run.optimize(milp) is None
         with pytest.raises(AttributeError):
             run.bound = run.cost
@@ -114,8 +116,41 @@ def test_a_copy_that_a_method_has_changed_proves_nothing(model, optimum):
 
 def test_a_loop_that_learns_nothing_ends(model):
     seen = []
-    reference.solve(model, method=lambda run: seen.extend([*run.iterations(), run.stalled]))
+    result = reference.solve(
+        model, method=lambda run: seen.extend([*run.iterations(), run.stalled])
+    )
     assert seen == [0, True]
+    assert "no new cut and no saving" in result.message
+
+
+def test_a_rounded_lp_point_may_buy():
+    case = ucet_teach.load("three-plants").vary(allowance=2500)
+    result = reference.solve(case, method=lambda run: run.dispatch(run.relaxed_point()))
+    assert result.bought > 100
+
+
+@pytest.mark.parametrize("formulation", [reference.Model, lambda case: case])
+def test_a_points_commitment_can_be_changed_between_dispatches(model, formulation):
+    def add_biogas(run):
+        trial = run.cheapest_point()
+        run.dispatch(trial)
+        trial.u.update({(i, t): i >= 2 for i, t in trial.u})
+        changed.append(run.dispatch(trial).u)
+
+    changed = []
+    reference.solve(formulation(model.case), method=add_biogas)
+    assert changed == [{(i, t): i >= 2 for i in range(4) for t in (1, 2)}]
+
+
+@pytest.mark.parametrize("part", ["g", "cut_at", "line_search", "dispatch", "shortfall"])
+def test_a_part_that_is_given_no_point_says_so(model, part):
+    with pytest.raises(InputError, match="needs a Point, but was given a NoneType"):
+        reference.solve(model, method=lambda run: getattr(run, part)(None))
+
+
+def test_a_generator_is_no_method(model):
+    with pytest.raises(InputError, match="must not `yield`"):
+        reference.solve(model, method=lambda run: (yield))
 
 
 @pytest.mark.parametrize("method", ["center_point", None, lambda model, ledger: None])
@@ -129,12 +164,22 @@ def test_what_is_no_method_is_refused(model, method):
 def test_the_manuals_examples_run(optimum):
     page = (Path(__file__).parents[2] / "docs" / "writing-a-method.md").read_text("utf-8")
     names = {}
+
+    def improve(run):
+        gas_alone = run.cheapest_point()
+        gas_alone.u.update({(i, t): i == 2 for i, t in gas_alone.u})
+        run.dispatch(gas_alone)
+        assert run.cost == pytest.approx(11100)
+        names["try_fewer_starts"](run)
+
     pyplot.close("all")
     for example in re.findall(r"(?s)```python\n(.*?)```", page):
         exec(example, names)
     table = names["table"]
     assert list(table.status) == ["optimal"] * 4
     assert list(table.cost["every-branch"]) == pytest.approx([optimum] * 2, rel=5e-4)
+    with_step = reference.solve(names["model"], method=improve)
+    assert "trial" in [step.kind for step in with_step.steps]
     convergence, profile = map(pyplot.figure, pyplot.get_fignums())
     assert [ax.get_title() for ax in convergence.axes] == ["every-branch", "three-plants"]
     assert [line.get_ydata()[-1] for line in profile.axes[0].lines] == [1, 1]

@@ -15,6 +15,7 @@ from random_cases import KINDS, random_case
 
 import ucet_teach
 from ucet_teach import Case, InputError, Market, Unit, reference
+from ucet_teach.bench.battery import solve_with_battery
 from ucet_teach.case.scale import Scale
 from ucet_teach.inputs.library import resource
 from ucet_teach.reference.cbc import optimize
@@ -170,12 +171,7 @@ def test_its_prices_are_the_fast_solvers(scale):
 
 def test_a_battery_on_a_real_fleet_is_proved_to_one_percent():
     case = ucet_teach.load("rts-gmlc")
-    model, level = reference.TightModel(case), 400
-    for t in model.hours:
-        level = level - model.add_supply(t, lb=-200, ub=200)
-        model += level >= (400 if t == case.hours else 0)
-        model += level <= 800
-    result = reference.solve(model, gap=0.01, time_limit=10 * AMPLE)
+    result = solve_with_battery(case, 200, 10 * AMPLE, progress=False)
     assert result.status == "optimal"
     assert ucet_teach.validate(result.case, result.on, result.power).feasible
     assert max(case.demand) - max(result.case.demand) > 50

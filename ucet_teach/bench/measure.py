@@ -111,6 +111,10 @@ def _perform(run: Run, case: Case, trace: Trace) -> dict[str, Any]:
         method, gap = options.pop("method", "center-point"), options.pop("gap", Settings.gap)
         settings = choose(method, gap, **options)
         result = solve_with(case, settings, method, "cbc", limit, trace.step, threads=None)
+    elif "battery" in options:
+        from .battery import solve_with_battery
+
+        result = solve_with_battery(case, options["battery"], limit, trace.step)
     else:
         result = solve(case, time_limit=limit, progress=trace.step, **options)
     trace.add(result.cost, result.lower_bound)

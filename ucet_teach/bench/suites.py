@@ -101,7 +101,8 @@ SUITES = (
 class Run:
     """One measurement. `options` go to `relax` if they name a formulation, and else to `solve`.
 
-    Two options are the benchmark's own: `clearance` and `without`, which are fields of `Settings`.
+    Three options are the benchmark's own: `clearance` and `without`, which are fields of
+    `Settings`, and `battery`, the MW of one that is added to the reference solver's model.
     """
 
     suite: str
@@ -167,4 +168,7 @@ def _every_run() -> list[Run]:
     for case, gap in EXACT:
         options = {"gap": gap, "pieces": "exact"}
         runs.append(Run("fleets", case, f"gap {100 * gap:g} %, exact", 60, options))
+    runs.append(
+        Run("fleets", "rts-gmlc", "gap 1 %, reference with a battery", 60, {"battery": 200})
+    )
     return runs

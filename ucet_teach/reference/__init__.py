@@ -1,7 +1,7 @@
 """The paper in plain python-mip, to read and to change. Begin with `model` and `methods`."""
 
 from . import methods
-from .cbc import Point
+from .cuts import Point
 from .driver import solve
 from .model import Model
 from .run import Run

@@ -7,33 +7,19 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
-from dataclasses import dataclass
 from typing import Any
 
 import mip
 from mip import OptimizationStatus as Status
 
 from ..errors import InputError, SolverError
+from .cuts import Point
 
 mip.Model(solver_name=mip.CBC)  # python-mip can deadlock if it frees its first model mid-call,
 gc.collect()  # so let it free one now
 
 ONE_AT_A_TIME = threading.RLock()  # all threads share one standard output
 SCREEN = os.open(os.devnull, os.O_WRONLY)  # keeps the real standard output while CBC runs
-
-
-@dataclass
-class Point:
-    """The paper's χ: u and P̃ by (unit, hour), η, and the value of every variable by position."""
-
-    u: dict[tuple[int, int], float]
-    P: dict[tuple[int, int], float]
-    eta: float
-    values: list[float]
-
-    def level(self, i: int, t: int) -> float:
-        """P̂ of (23). It is P̃, except in a group, whose online units share their P̃ equally."""
-        return self.P[i, t] / max(self.u[i, t], 1)
 
 
 class CbcModel(mip.Model):
@@ -51,6 +37,15 @@ class CbcModel(mip.Model):
 
     def __del__(self) -> None:
         """python-mip's own fails on a model that was refused, and Python frees the rest anyway."""
+
+
+def translate(original: Any, twin: mip.Model) -> Any:
+    """The same variables in a copy. python-mip's own goes by name, and names can repeat."""
+    if isinstance(original, list):
+        return [translate(item, twin) for item in original]
+    if isinstance(original, dict):
+        return {key: translate(item, twin) for key, item in original.items()}
+    return twin.vars[original.idx] if isinstance(original, mip.Var) else original
 
 
 @contextmanager

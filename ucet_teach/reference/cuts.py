@@ -1,14 +1,26 @@
 """The nonlinear constraint (20), and the polyhedron of linear cuts that stands in for it."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import mip
 
-from .cbc import Point
-
 EPSILON = 0.001  # the paper's ε^LP, ε^g, ε^h and ε^r
 SAME_CUT = 1e-9  # tonnes: a cut that gains less than this on an earlier one is left out
+
+
+@dataclass
+class Point:
+    """The paper's χ: u and P̃ by (unit, hour), η, and the value of every variable by position."""
+
+    u: dict[tuple[int, int], float]
+    P: dict[tuple[int, int], float]
+    eta: float
+    values: list[float]
+
+    def level(self, i: int, t: int) -> float:
+        """P̂ of (23). It is P̃, except in a group, whose online units share their P̃ equally."""
+        return self.P[i, t] / max(self.u[i, t], 1)
 
 
 def g(model: mip.Model, point: Point) -> float:

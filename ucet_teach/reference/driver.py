@@ -37,15 +37,18 @@ def solve(
         require_solvable(problem)
         # An edit's own figures are in the case's units, so nothing may be rescaled.
         with Ledger(problem.case, gap, time_limit, problem.pieces, progress, math.inf) as ledger:
-            perform(method, problem, ledger)
-        return ledger.result("reference", "cbc", ledger.stopped_by and ledger.stopped_by + remark)
-    with Ledger(problem, gap, time_limit, pieces, progress) as ledger:
-        groups = GroupedModel(ledger.case, pieces)
-        run = perform(method, groups, ledger)
-        if run.stalled and not ledger.settled and len(groups.units) < problem.size:
-            ledger.record("regroup", note="single units")
-            perform(method, TightModel(ledger.case, pieces), ledger)
-    return ledger.result("reference", "cbc")
+            run = perform(method, problem, ledger)
+    else:
+        with Ledger(problem, gap, time_limit, pieces, progress) as ledger:
+            groups = GroupedModel(ledger.case, pieces)
+            run = perform(method, groups, ledger)
+            if run.stalled and not ledger.settled and len(groups.units) < problem.size:
+                ledger.record("regroup", note="single units")
+                run = perform(method, TightModel(ledger.case, pieces), ledger)
+    if ledger.stopped_by:
+        return ledger.result("reference", "cbc", ledger.stopped_by + remark)
+    stall = "an iteration gave no new cut and no saving" if run.stalled else ""
+    return ledger.result("reference", "cbc", stall)
 
 
 def perform(method: Method, model: Model, ledger: Ledger) -> Run:
@@ -65,6 +68,8 @@ def require_method(method: Method) -> None:
         inspect.signature(method).bind("run")
     except (TypeError, ValueError):
         raise InputError(f"a method must be a function of one Run, not {method!r}") from None
+    if inspect.isgeneratorfunction(method):
+        raise InputError("a method must not `yield`, or its body would never be run")
 
 
 def is_model_edited() -> bool:

@@ -16,13 +16,12 @@ from ..case import Array
 from ..case.flows import Flows
 from ..errors import InputError
 from ..result.ledger import Ledger
-from .cbc import Point
-from .cuts import EPSILON, g
+from .cuts import EPSILON, Point, g
 
 # The checksums of the code that `scaling.py` was written for: `Model.add_unit`,
 # `Model.add_start_cost`, and all of `Symbols`, `Model` and `TightModel`.
 # Leave them alone when you edit the model. That they differ is how your edit is noticed.
-AS_SHIPPED = {3798632855, 3592272785, 3436922833}
+AS_SHIPPED = {3798632855, 3592272785, 3477464117}
 OUR_VARIABLES = re.compile(r"(u|s|P|z|surcharge|pair_\d+)_\d+_\d+|bought|sold|eta|buying|selling")
 
 
@@ -72,7 +71,7 @@ def hand_in(model: mip.Model, point: Point, on: Array, power: Array, ledger: Led
     if replayed.faults:
         raise InputError(
             f"the edited model allows a schedule that its case forbids ({replayed.faults[0]}). "
-            "Loosen a rule by varying the case, and bring in outside power by `add_supply`"
+            "To loosen a rule or the cap, vary the case. To bring in power, use `add_supply`"
         )
     objective, market = model.objective, model.case.market
     cost = objective.const + sum(a * point.values[x.idx] for x, a in objective.expr.items())
@@ -88,6 +87,7 @@ def own_values(model: mip.Model, point: Point) -> dict[str, Any]:
     """The values of the added variables by name: a number, or an array if several share one."""
     by_name = defaultdict(list)
     for variable in model.vars:
-        if not OUR_VARIABLES.fullmatch(variable.name):
-            by_name[variable.name].append(point.values[variable.idx])
-    return {name: np.squeeze(values)[()] for name, values in by_name.items()}
+        by_name[variable.name].append(point.values[variable.idx])
+    for name in filter(OUR_VARIABLES.fullmatch, by_name):
+        del by_name[name][0]  # any later one of that name is the user's
+    return {name: np.squeeze(values)[()] for name, values in by_name.items() if values}

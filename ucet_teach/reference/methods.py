@@ -40,11 +40,13 @@ def linear_approximation(run: Run) -> None:
         # 2) The LP step (25).
         point = run.relaxed_point()
         # 3) Stop, or search the line to the interior point, (26).
-        if run.g(point) <= EPSILON or k == 1000 or is_half_time(run):
+        if run.g(point) <= EPSILON or is_half_time(run):
             return
         boundary = run.line_search(point)
         # 4) Update the polyhedron, (23).
         run.cut_at(boundary)
+        if k == 1000:
+            return
 
 
 # The errata and safeguards of CP. docs/reference.md lists them all.

@@ -1,5 +1,7 @@
 """The UC-CET model (1)–(21) without its one nonlinear constraint (20): the paper's X_L and X_I."""
 
+import copy
+
 import mip
 import numpy as np
 from mip import xsum
@@ -7,7 +9,8 @@ from mip import xsum
 from ..case import Case, Unit
 from ..case.options import require_papers_model
 from ..result.ledger import Ledger
-from .cbc import CbcModel, Point
+from .cbc import CbcModel, translate
+from .cuts import Point
 from .edits import hand_in
 
 Variables = dict[tuple[int, int], mip.Var]  # by unit and hour
@@ -126,10 +129,13 @@ class Model(CbcModel):
     def add_trading(self) -> mip.LinExpr:
         """(15)–(17) and (19), returning the cost of trading (4)."""
         market = self.case.market
-        emitted, plenty = mip.LinExpr(), market.allowance + 1  # more than any schedule can trade
+        emitted, squares = mip.LinExpr(), 0.0
         for i, unit in enumerate(self.units):
             emitted += xsum(unit.a * self.u[i, t] + unit.b * self.P[i, t] for t in self.hours)
-            plenty += 2 * unit.n * len(self.hours) * (abs(unit.a) + abs(unit.b) + unit.c)
+            squares += unit.n * unit.c * len(self.hours)
+        # (15) and (16) need finite limits. No schedule could trade as much as `plenty`.
+        most_emitted = squares + sum(abs(a) * x.ub for x, a in emitted.expr.items())
+        plenty = market.allowance + 1 + 2 * (most_emitted + abs(emitted.const))
         bought, sold, self.eta = (self.add_var(name) for name in ("bought", "sold", "eta"))
         buying, selling = (self.add_var(n, var_type=mip.BINARY) for n in ("buying", "selling"))
         self += bought <= min(market.buy_limit, plenty) * buying, "buy_limit"  # (15)
@@ -145,12 +151,14 @@ class Model(CbcModel):
         self.supply.append((t, power))
         return power
 
+    # The methods below make the algorithm's subproblems. They hold none of the paper's rules.
+
     def copy(self, solver_name: str = "") -> mip.Model:
         """A copy to make a subproblem from, with its own u, s, P and eta."""
         twin = super().copy(solver_name)
         twin.objective += self.objective_const - twin.objective_const  # python-mip drops it
-        for name in ("units", "hours", "u", "s", "P", "eta"):
-            setattr(twin, name, twin.translate(getattr(self, name)))
+        twin.units, twin.hours = copy.deepcopy(self.units), self.hours
+        twin.u, twin.s, twin.P, twin.eta = translate([self.u, self.s, self.P, self.eta], twin)
         return twin
 
     def near(self, relaxed: Point) -> mip.Model:
@@ -159,10 +167,13 @@ class Model(CbcModel):
 
     def fixed_at(self, trial: Point) -> mip.Model:
         """The copy for (30) and (31), with the integer variables fixed at the trial point's."""
-        twin = self.copy()
-        for variable in twin.vars:
-            if variable.var_type != mip.CONTINUOUS:
-                variable.lb = variable.ub = round(trial.values[variable.idx])
+        twin, values = self.copy(), list(trial.values)
+        for key, online in trial.u.items():
+            values[self.u[key].idx] = online
+        starts = {s.idx for s in self.s.values()}  # these follow from u
+        for x in twin.vars:
+            if x.var_type != mip.CONTINUOUS and x.idx not in starts:
+                x.lb = x.ub = min(max(round(values[x.idx]), x.lb), x.ub)
         return twin
 
     def from_fixed(self, point: Point) -> Point:

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 
 import mip
 
+from ..errors import InputError
 from ..result.ledger import Ledger
 from . import cuts
-from .cbc import Point, optimize
+from .cbc import optimize
+from .cuts import Point
 from .model import Model
 from .scaling import PerTermPolyhedron
-from .subproblems import Convex, as_seller, ellipsoid_center, prices
+from .subproblems import Convex, ellipsoid_center, other_sides_of_the_market, prices
 
 
 class Infeasible(Exception):
@@ -30,7 +32,7 @@ class Run:
         self._polyhedron = (PerTermPolyhedron if model.per_term else cuts.Polyhedron)(model)
         self._interior: Point | None = None
         self._relaxed: Point | None = None  # the last LP's solution
-        self._fixed: tuple[Point, Convex] | None = None  # the last trial point's subproblem
+        self._fixed: tuple[list[float], Convex] | None = None
         self._has_news = False
         self.best: Point | None = None  #: The cheapest schedule so far.
         self.stalled = False  #: Whether `iterations` ended because one of them found nothing new.
@@ -65,11 +67,11 @@ class Run:
 
     def g(self, point: Point) -> float:
         """(20) at this point, in tonnes. The point meets the cap if this is at most 0."""
-        return cuts.g(self._model, point)
+        return cuts.g(self._model, checked(point))
 
     def cut_at(self, point: Point) -> bool:
         """Add the perspective cut (23), which is valid at any point. Say whether it was new."""
-        is_new = self._polyhedron.cut_at(point)
+        is_new = self._polyhedron.cut_at(checked(point))
         if is_new:
             self._has_news = True
             self._ledger.record("cut", g=self.g(point))
@@ -88,7 +90,7 @@ class Run:
 
     def line_search(self, point: Point) -> Point:
         """(26): the point with g = 0 between this one and the interior point."""
-        return cuts.line_search(self._model, self.interior_point(), point)
+        return cuts.line_search(self._model, self.interior_point(), checked(point))
 
     # Trial points
 
@@ -135,7 +137,7 @@ class Run:
         """(31): the dispatch with the least g, or None if the linear rows allow no dispatch."""
         point = self._fixed_at(trial).least_g()
         self._ledger.record("feasibility")
-        return point and self._model.from_fixed(point)
+        return self._model.from_fixed(point) if point else None
 
     def shortfall(self, trial: Point) -> float:
         """h of (31): the tonnes by which even the cleanest dispatch breaks the cap."""
@@ -144,16 +146,33 @@ class Run:
 
     def dispatch(self, trial: Point) -> Point | None:
         """(30): the cheapest dispatch that meets the cap, if any. The validator replays it."""
+        least, schedule = self._least_cost(trial)
+        for other in other_sides_of_the_market(self._model, trial, schedule):
+            cost, other_schedule = self._least_cost(other)
+            if cost < least:
+                least, schedule = cost, other_schedule
+        self._ledger.record("dispatch")
+        return schedule
+
+    def _least_cost(self, trial: Point) -> tuple[float, Point | None]:
         fixed, cost_before = self._fixed_at(trial), self.cost
         solution = fixed.least_cost()
-        schedule = solution and self._model.report(solution, self._ledger)
+        if solution is None:
+            return math.inf, None
+        schedule = self._model.report(solution, self._ledger)
         if self.cost < cost_before:
             self.best, self._has_news, self._ledger.prices = schedule, True, prices(fixed.model)
-        self._ledger.record("dispatch")
-        seller = schedule and as_seller(self._model, schedule)
-        return (seller and self.dispatch(seller)) or schedule
+        return fixed.model.objective_value, schedule
 
     def _fixed_at(self, trial: Point) -> Convex:
-        if self._fixed is None or self._fixed[0] is not trial:
-            self._fixed = trial, Convex(self._model.fixed_at(trial), self._ledger)
+        """(31) and (30) often follow each other on one trial point, and then share tangents."""
+        decisions = [*checked(trial).u.values(), *trial.values]
+        if self._fixed is None or self._fixed[0] != decisions:
+            self._fixed = decisions, Convex(self._model.fixed_at(trial), self._ledger)
         return self._fixed[1]
+
+
+def checked(point: Point) -> Point:
+    if not isinstance(point, Point):
+        raise InputError(f"this part needs a Point, but was given a {type(point).__name__}")
+    return point

@@ -13,8 +13,7 @@ from mip import xsum
 
 from ..case import Case, Unit
 from ..result.ledger import Ledger
-from .cbc import Point
-from .cuts import SAME_CUT, Polyhedron, add_squares, g, term
+from .cuts import SAME_CUT, Point, Polyhedron, add_squares, g, term
 from .edits import is_as_shipped
 from .model import Model, Symbols
 
@@ -189,6 +188,7 @@ def split(unit: Symbols, online: list[int], starts: list[int]) -> list[tuple[boo
         may_start = [j for j in range(unit.n) if not is_on[j] and spell[j] >= unit.min_down]
         may_stop.sort(key=lambda j: spell[j])
         may_start.sort(key=lambda j: (spell[j] > unit.hot_hours, -spell[j]))
+        starting = min(max(starting, count - sum(is_on)), count, len(may_start))  # if u was changed
         stopping = sum(is_on) + starting - count
         for j in may_stop[:stopping] + may_start[:starting]:
             is_on[j], spell[j] = not is_on[j], 0

@@ -1,15 +1,17 @@
 """The problems that LA and CP solve: the convex ones (24), (30), (31), and the MILP (29)."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import mip
 import numpy as np
 
 from ..result.ledger import Ledger
 from ..result.outcome import Prices
-from .cbc import Point, optimize
-from .cuts import add_squares, g, perspective_cut
+from .cbc import optimize
+from .cuts import Point, add_squares, g, perspective_cut
 
 DEEP_ENOUGH = 1e6  # for −g in (24) and r in (29), in case nothing else limits them
 
@@ -34,10 +36,13 @@ class Convex:
         """(30) once the integers are fixed: the cheapest point with g ≤ 0, if there is one."""
         self.model.objective, self.h.lb, self.h.ub = self.cost, 0, 0
         point = self.solve()
-        if point and g(self.model, point) > 1e-7:  # tangents understate g, so lower the cap a hair
-            self.h.lb = self.h.ub = -3 * g(self.model, point)
-            point = self.solve() or point
-        return point
+        if point is None or g(self.model, point) <= 1e-7:
+            return point
+        self.h.lb = self.h.ub = -3 * g(self.model, point)  # tangents understate g: lower the cap
+        if point := self.solve():
+            return point
+        self.h.lb = self.h.ub = 0  # there was no room to lower it
+        return self.solve()
 
     def solve(self) -> Point | None:
         """Solve the LP, add a tangent to each square that it understates, and repeat."""
@@ -63,9 +68,10 @@ def ellipsoid_center(
     """(29): the integer point deepest inside the cuts and below the cost `to_beat`, and its r."""
     saving = milp.add_var("saving")  # r·‖∇ℓ‖/μ, in money: r itself is too small for CBC to rank
     r_per_saving = mu / (norm(milp.objective) or 1)
+    r = r_per_saving * saving
     for point in omega:
         cut = perspective_cut(milp, point)
-        milp += cut + mu * r_per_saving * norm(cut) * saving <= 0  # (27)
+        milp += cut + mu * r * norm(cut) <= 0  # (27)
     if to_beat < math.inf:
         milp += milp.objective + saving <= to_beat  # (28)
         milp.max_mip_gap_abs = ledger.gap / 4 * abs(to_beat)
@@ -85,23 +91,38 @@ def norm(expression: mip.LinExpr) -> float:
     return math.hypot(*expression.expr.values())
 
 
-def as_seller(model: mip.Model, schedule: Point) -> Point | None:
-    """The schedule with (17) switched to selling, if that switch is all that keeps it from it."""
-    market = model.case.market
-    bought, buying, selling = map(model.var_by_name, ("bought", "buying", "selling"))
-    has_switches = all(x is not None for x in (bought, buying, selling))
-    if not (has_switches and market.sell_price and market.sell_limit):
-        return None
-    values = list(schedule.values)
-    if values[bought.idx] * market.buy_price > 1e-9 or values[selling.idx] > 0.5:
-        return None
-    values[buying.idx], values[selling.idx] = 0, 1
-    return replace(schedule, values=values)
+def other_sides_of_the_market(
+    model: mip.Model, trial: Point, schedule: Point | None
+) -> list[Point]:
+    """The trial point as a buyer or a seller, if the switches of (17) may have barred a trade."""
+    by_name, market = first_of_each_name(model.vars), model.case.market
+    if not by_name.keys() >= {"bought", "sold", "buying", "selling"}:
+        return []
+    bought, sold = (by_name[name].idx for name in ("bought", "sold"))
+    if schedule and schedule.values[bought] * market.buy_price + schedule.values[sold] > 1e-9:
+        return []
+    could_buy = market.buy_limit and (market.buy_price or not schedule)
+    could_sell = market.sell_limit and market.sell_price and schedule
+    sides = []
+    for could_trade, on, off in (
+        (could_buy, "buying", "selling"),
+        (could_sell, "selling", "buying"),
+    ):
+        values = list(trial.values)
+        if could_trade and round(values[by_name[on].idx]) == 0:
+            values[by_name[on].idx], values[by_name[off].idx] = 1, 0
+            sides.append(replace(trial, values=values))
+    return sides
 
 
 def prices(lp: mip.Model) -> Prices | None:
     """The duals of (6) and (19) in (30), just solved. An edit may have removed those rows."""
-    rows = [lp.constr_by_name(f"balance_{t}") for t in lp.hours] + [lp.constr_by_name("emissions")]
-    if any(row is None or row.pi is None for row in rows):
+    rows, balances = first_of_each_name(lp.constrs), [f"balance_{t}" for t in lp.hours]
+    if not rows.keys() >= {*balances, "emissions"}:
         return None
-    return Prices(energy=np.array([row.pi for row in rows[:-1]]), carbon=abs(rows[-1].pi))
+    return Prices(np.array([rows[name].pi for name in balances]), abs(rows["emissions"].pi))
+
+
+def first_of_each_name(items: Iterable[Any]) -> dict[str, Any]:
+    """The model's own variable or row comes before any of the user's that has the same name."""
+    return {item.name: item for item in reversed(list(items))}

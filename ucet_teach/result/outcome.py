@@ -208,6 +208,11 @@ class Result:
             )
         if self.on is not None:
             facts |= _flow_facts(case, flows_of(self))
+        if self.method == "reference" and facts.pop("Extension", ""):
+            facts["Your edits"] = (
+                f"added ${self.added_cost:z,.2f} to the cost (emissions and trades are counted as"
+                " in the case)"
+            )
         how = f"{self.method} on {self.solver}, {counted(len(self.steps), 'step')}"
         return facts | {"Time": f"{self.seconds:.1f} s ({how})"}
 
