@@ -63,6 +63,8 @@ def _convergence(ax: Axes, runs: Sequence[Result], gap: float) -> None:
     costs = [run.cost for run in runs if run.cost is not None]
     bounds = [run.lower_bound for run in runs if run.lower_bound is not None]
     best = min(costs, default=max(bounds, default=0))
+    linear = 10.0 ** math.floor(math.log10(100 * max(gap, 1e-5)))
+    ax.set_yscale("symlog", linthresh=linear)  # first, so that the margins are on this scale
     for run, color in zip(runs, cycle(pictures.COLORS)):
         steps = run.steps_frame()
         for column, style in (("cost", "-"), ("bound", "--")):
@@ -72,8 +74,6 @@ def _convergence(ax: Axes, runs: Sequence[Result], gap: float) -> None:
                 is_new = percent.ne(percent.shift())
                 ax.plot(steps["seconds"][is_new], percent[is_new], "o", color=color, ms=4)
     ax.axhline(0, color="black", lw=0.5, zorder=0)
-    linear = 10.0 ** math.floor(math.log10(100 * max(gap, 1e-5)))
-    ax.set_yscale("symlog", linthresh=linear)
     ax.yaxis.set_major_formatter("{x:g}")
     ax.set(xlabel="Seconds", xlim=(0, None))
 
