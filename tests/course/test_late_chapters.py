@@ -1,4 +1,4 @@
-"""What chapters 7, 8, 9, 11 and 12 say in prose, checked where it teaches nothing to show."""
+"""What chapters 7, 8, 9 and 11 to 13 say in prose, checked where it teaches nothing to show."""
 
 import ast
 import json
@@ -20,7 +20,7 @@ from ucet_teach.model.cuts import perspective
 from ucet_teach.reference.scaling import GroupedModel, TightModel
 
 COURSE = Path(__file__).resolve().parents[2] / "notebooks"
-CHAPTERS = {n: next(COURSE.glob(f"{n:02}_*.ipynb")) for n in (7, 8, 9, 11, 12)}
+CHAPTERS = {n: next(COURSE.glob(f"{n:02}_*.ipynb")) for n in (7, 8, 9, 11, 12, 13)}
 SOLUTIONS = {n: COURSE / "solutions" / path.name for n, path in CHAPTERS.items()}
 EXERCISES = [f"{n}.{k}" for n in CHAPTERS for k in (1, 2, 3)] + ["12.4"]
 
