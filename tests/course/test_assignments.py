@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import symtable
 import sys
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from ucet_teach.course import copy_course, student_case, submitted_by
 SOURCE = Path(__file__).parents[2] / "notebooks" / "assignments" / "source"
 NAMES = sorted(path.stem for path in SOURCE.glob("*/*.ipynb"))
 OWN_CASE = {"test_savings", "test_emissions", "test_bounds", "test_claims", "test_share"}
+OWN_CASE |= {"test_race"}
 
 
 def read(folder, name):
@@ -101,6 +103,9 @@ def test_no_file_of_a_students_copy_holds_a_solution_or_a_hidden_test(sheets):
         ("2_linear_approximation", "line_search(model, center, point))", "point)", "test_loop"),
         ("3_your_cut", "in plants) < needed", "in plants) < 1.5 * needed", "test_valid"),
         ("3_your_cut", "cuts.append(1 - mip", "cuts.append(0 - mip", "test_valid"),
+        ("4_your_method", "on = [unit.u0]", "on = [0]", "test_rounding"),
+        ("4_your_method", "t + unit.min_down]", "t + unit.min_up]", "test_rounding"),
+        ("4_your_method", "int(u[i, t] > threshold)", "int(u[i, t] >= threshold)", "test_rounding"),
     ],
 )
 def test_a_near_miss_fails(name, right, wrong, test):
@@ -114,6 +119,66 @@ def test_a_near_miss_fails(name, right, wrong, test):
             exec(cell.source.replace(right, wrong), names)
     with pytest.raises(AssertionError):
         exec(cell.source, names)
+
+
+METHOD_TESTS = {"test_optimal", "test_infeasible", "test_early_easy", "test_early_hard"}
+BUILT_IN = "my_method = methods.outer_approximation"
+# These three leave out the proof, which takes time and is not what they are tested for.
+ROUND_UP = """
+def my_method(run):
+    methods.linear_approximation(run)
+    on = round_commitment(run.polyhedron(), run.relaxed_point().u, 0.001)
+    run.dispatch(as_trial(run, on))
+"""
+REPAIR = """
+def my_method(run):
+    methods.linear_approximation(run)
+    lp = run.polyhedron()
+    on = round_commitment(lp, run.relaxed_point().u, 0.001)
+    for changed in [on] + [on | {key: 1 - on[key]} for key in on]:
+        if run.dispatch(as_trial(run, changed)):
+            break
+"""
+UNRECORDED_MILP = """
+def my_method(run):
+    methods.linear_approximation(run)
+    run.dispatch(cbc.optimize(run.polyhedron(), seconds=90))
+"""
+
+
+@pytest.mark.parametrize(
+    ("answer", "earned", "lost"),
+    [
+        pytest.param(BUILT_IN, set(), METHOD_TESTS, id="built-in"),
+        pytest.param(ROUND_UP, {"test_early_easy"}, {"test_early_hard"}, id="rounding up"),
+        pytest.param(REPAIR, {"test_early_hard"}, set(), id="another design"),
+        pytest.param(UNRECORDED_MILP, set(), {"test_early_easy"}, id="unrecorded MILP"),
+    ],
+)
+def test_a_method_earns_the_marks_that_it_should(answer, earned, lost):
+    names = {"__name__": "__main__"}
+    for cell in read(SOURCE, "4_your_method").cells:
+        part = role(cell).get("grade_id")
+        if part in lost:
+            with pytest.raises(AssertionError):
+                exec(cell.source, names)
+        elif part == "my_method":
+            exec(answer, names)
+        elif part in earned or (part and part != "race" and not role(cell).get("points")):
+            exec(cell.source, names)
+
+
+def test_the_hidden_tests_of_a_method_define_only_the_markers_names():
+    for cell in read(SOURCE, "4_your_method").cells:
+        hidden = cell.source.partition("### BEGIN HIDDEN TESTS")[2]
+        names = symtable.symtable(hidden, "hidden tests", "exec").get_identifiers()
+        assert all(name.startswith("marker_") for name in names)
+
+
+def test_a_capped_case_has_the_same_fleet_and_a_cap_that_never_changes():
+    priced, capped = (student_case("ada", curved=True, capped=flag) for flag in (False, True))
+    assert (capped.units, capped.demand) == (priced.units, priced.demand)
+    assert (capped.market.allowance, capped.market.buy_limit) == (1723, 0)
 
 
 def test_a_case_depends_on_the_id_alone_and_never_changes():

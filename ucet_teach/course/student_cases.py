@@ -20,11 +20,11 @@ _PLANTS = (
 _SHAPE_OF_THE_DAY = (0.33, 0.30, 0.45, 0.66, 0.80, 0.74, 0.52, 0.38)  # shares of the capacity
 
 
-def student_case(student_id: str, *, curved: bool = False) -> Case:
+def student_case(student_id: str, *, curved: bool = False, capped: bool = False) -> Case:
     """Four plants and eight hours, the same for this id on every machine.
 
     Capitals and surrounding spaces in the id do not matter. Emissions are linear in output
-    unless `curved`.
+    unless `curved`. Every tonne has a price unless `capped`, which sets a tight cap and no trading.
     """
     is_text = isinstance(student_id, str) and bool(student_id.strip())
     require(is_text, 'the student id must be text in quotes, such as "ab123"', student_id)
@@ -60,13 +60,29 @@ def student_case(student_id: str, *, curved: bool = False) -> Case:
         units.append(replace(unit, emission_quadratic=curvature) if curved else unit)
     capacity = sum(unit.p_max for unit in units)
     demand = [round(about(share, 0.06) * capacity) for share in _SHAPE_OF_THE_DAY]
+    market = Market(allowance=round(0.4 * sum(demand)), buy_price=round(about(20)))
     return Case(
         name=f"case of {student_id}",
         units=units,
         demand=demand,
         reserve=[round(0.05 * megawatts) for megawatts in demand],
-        market=Market(allowance=round(0.4 * sum(demand)), buy_price=round(about(20))),
+        market=_tight_cap(units, demand) if capped else market,
     )
+
+
+def _tight_cap(units: list[Unit], demand: list[int]) -> Market:
+    """A cap about a quarter of the way from the cleanest schedule's tonnes to the cheapest one's.
+
+    No solver may decide a case, so the cap follows from what the plants would emit if they all
+    ran at the same share of their capacity. The cleanest schedule emits 83 % to 91 % of that.
+    """
+    capacity = sum(unit.p_max for unit in units)
+    tonnes = 0.0
+    for megawatts in demand:
+        for unit in units:
+            power = megawatts * unit.p_max / capacity
+            tonnes += power * (unit.emission_linear + unit.emission_quadratic * power)
+    return Market(allowance=round(0.97 * tonnes), buy_price=0, buy_limit=0, sell_limit=0)
 
 
 def submitted_by(typed_id: str) -> str:
