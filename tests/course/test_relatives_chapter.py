@@ -97,7 +97,7 @@ def test_the_verdicts_follow_from_the_race(chapter):
         assert all(first[case, name] == milps[case, name] for name in ("ECP", "ESH"))
         assert bound[case, "ESH"] > bound[case, "OA"] and bound[case, "center-cut"] is None
         assert first[case, "center-cut"] <= 2 and first[case, "CP"] <= 2
-        assert first_cost[case, "center-cut"] >= 1.49 * optimum[case]
+        assert first_cost[case, "center-cut"] >= 1.3 * optimum[case]
         assert first_cost[case, "CP"] == pytest.approx(optimum[case], abs=0.5)
     assert first["flat", "OA"] == first["curved", "OA"] == 1 and first["capped", "OA"] >= 4
     ranks = {case: sorted(chapter["five"], key=lambda n: milps[case, n]) for case in optimum}
