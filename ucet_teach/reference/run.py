@@ -12,7 +12,7 @@ from . import cuts
 from .cbc import optimize
 from .cuts import Point
 from .model import Model
-from .scaling import PerTermPolyhedron
+from .scaling import GroupedModel, PerTermPolyhedron, add_totals
 from .subproblems import Convex, ellipsoid_center, other_sides_of_the_market, prices
 
 
@@ -106,6 +106,8 @@ class Run:
     def cheapest_point(self) -> Point:
         """The cheapest integer point of the polyhedron, to half the gap. It proves a bound."""
         milp = self.polyhedron()
+        if isinstance(self._model, GroupedModel):
+            add_totals(milp)
         milp.max_mip_gap, milp.max_mip_gap_abs = self._ledger.gap / 2, 0
         point = optimize(milp, 0.9 * self._ledger.remaining)  # the rest is for dispatching it
         if point is None:

@@ -1,4 +1,4 @@
-"""The least that reaches 1080 units: tight rows, per-term cuts, one box, groups and splitting.
+"""The least that reaches 1080 units: tight rows, per-term cuts, one box, groups and totals.
 
 None of this is in the paper, and the other files can be read without it.
 """
@@ -172,6 +172,17 @@ class GroupedModel(TightModel):
                 power[places, t - 1] = online * (unit.p_min + unit.span * point.level(j, t))
         ledger.replay(on, power)
         return self.from_fixed(point)
+
+
+def add_totals(milp: mip.Model) -> None:
+    """Let CBC branch on how many units of one size are online, whichever groups they are in."""
+    by_size = defaultdict(list)
+    for (i, t), online in milp.u.items():
+        if t in milp.hours:
+            by_size[milp.units[i].p_min, milp.units[i].span, t].append(online)
+    for counts in by_size.values():
+        if len(counts) > 1:
+            milp += milp.add_var(var_type=mip.INTEGER) == xsum(counts)
 
 
 def split(unit: Symbols, online: list[int], starts: list[int]) -> list[tuple[bool, ...]]:
