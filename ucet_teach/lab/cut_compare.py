@@ -56,7 +56,7 @@ def compare_cuts(
     """
     from ..frames import Frame
 
-    cases: dict[str, Case] = labelled(case, case_name, "case")
+    cases: dict[str, Case] = labelled(case, case_name)
     entries = _entries(cuts)
     for each in cases.values():
         check_run(each, time_limit, gap, pieces)
@@ -110,7 +110,7 @@ def compare_cuts(
 def _entries(cuts: Mapping[str, Entry] | Sequence[Entry]) -> dict[str, tuple[Cut, ...]]:
     if not isinstance(cuts, Mapping | list | tuple) or not cuts:
         raise InputError(f"cuts must be a list or a dict with at least one cut, not {cuts!r}")
-    entries: dict[str, Entry] = labelled(cuts, _name, "cut")
+    entries: dict[str, Entry] = labelled(cuts, _name)
     return {label: resolve(entry) for label, entry in entries.items()}
 
 

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from ..errors import InputError
 from ..result import Result
 
 Thing = TypeVar("Thing")
 
 
 def labelled(
-    given: Thing | Sequence[Thing] | Mapping[str, Thing], name_of: Callable[[Any], str], noun: str
+    given: Thing | Sequence[Thing] | Mapping[str, Thing], name_of: Callable[[Any], str]
 ) -> dict[str, Thing]:
-    """One thing, a list or a dict, by name. A name that is taken gains its place in the list."""
-    listed: Any = given if isinstance(given, Mapping | list | tuple) else [given]
-    if not listed:
-        raise InputError(f"give at least one {noun}, not {given!r}")
+    """One thing, a list or a dict, by name. A name that is taken gains its place in the list.
+
+    An empty list counts as one thing, which the caller then refuses like any other wrong one.
+    """
+    listed: Any = given if isinstance(given, Mapping | list | tuple) and given else [given]
     pairs = listed.items() if isinstance(listed, Mapping) else [(name_of(x), x) for x in listed]
     things: dict[str, Thing] = {}
     for place, (name, thing) in enumerate(pairs, start=1):

@@ -40,9 +40,9 @@ def compare_methods(
     from ..frames import Frame
     from ..reference.driver import require_method
 
-    problems = labelled(cases, case_name, "case")
+    problems = labelled(cases, case_name)
     chosen = reference.methods.ALL if methods is None else methods
-    entries: dict[str, Method] = labelled(chosen, name_of, "method")
+    entries: dict[str, Method] = labelled(chosen, name_of)
     for method in entries.values():  # find a slip now, and not after the runs before it
         require_method(method)
     for problem in problems.values():

@@ -108,7 +108,8 @@ class Run:
         milp = self.polyhedron()
         if isinstance(self._model, GroupedModel):
             add_totals(milp)
-        milp.max_mip_gap, milp.max_mip_gap_abs = self._ledger.gap / 2, 0
+        share = 0.1 if self.stalled else 0.5  # when cuts no longer help, a finer solve still may
+        milp.max_mip_gap, milp.max_mip_gap_abs = share * self._ledger.gap, 0
         point = optimize(milp, 0.9 * self._ledger.remaining)  # the rest is for dispatching it
         if point is None:
             raise Infeasible
