@@ -31,7 +31,9 @@ PEAKERS = Unit(
     name="peaker", count=2, p_min=10, p_max=100, cost_fixed=100, cost_linear=50, emission_linear=0,
     hot_start_cost=20, cold_start_cost=80, initial_hours=-9, **STRAIGHT,
 )  # fmt: skip
-CASE = Case(units=[COAL, PEAKERS], demand=[50, 130, 50], market=Market(150, buy_price=5))
+CASE = Case(
+    units=[COAL, PEAKERS], demand=[50, 130, 50], market=Market(150, buy_price=5, sell_price=1)
+)
 STOPS = "(self.u[i, t - 1] - self.u[i, t] + self.s[i, t])"
 FORBIDDEN = "the edited model allows a schedule that its case forbids"
 
@@ -49,6 +51,7 @@ FILE_EDITS = [
     ("add_demand", "output == demand", "output == 1.05 * demand", FORBIDDEN),
     ("add_trading", "return market.buy_price", "return 3 * market.buy_price", COST + 500),
     ("add_trading", "<= market.allowance +", "<= market.allowance + 20 +", COST - 100),
+    ("add_trading", "most_emitted =", "emitted -= self.add_var(obj=2); most_emitted =", COST - 150),
     ("add_trading", "buying, selling =", "self.eta = 0; buying, selling =", "stay variables"),
     (
         "copy",

@@ -134,7 +134,7 @@ class Model(CbcModel):
             emitted += xsum(unit.a * self.u[i, t] + unit.b * self.P[i, t] for t in self.hours)
             squares += unit.n * unit.c * len(self.hours)
         # (15) and (16) need finite limits. No schedule could trade as much as `plenty`.
-        most_emitted = squares + sum(abs(a) * x.ub for x, a in emitted.expr.items())
+        most_emitted = squares + sum(abs(a) * min(x.ub, 1e6) for x, a in emitted.expr.items())
         plenty = market.allowance + 1 + 2 * (most_emitted + abs(emitted.const))
         bought, sold, self.eta = (self.add_var(name) for name in ("bought", "sold", "eta"))
         buying, selling = (self.add_var(n, var_type=mip.BINARY) for n in ("buying", "selling"))
