@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -111,3 +112,15 @@ def test_the_command_takes_threads(method, capsys):
     assert main(["solve", "three-plants", "--method", method, "--threads", "1"]) == 0
     assert main(["solve", "three-plants", "--method", method, "--threads", "0"]) == 2
     assert "threads must be" in capsys.readouterr().err
+
+
+def test_an_abandoned_jobs_process_is_gone_before_another_run_can_take_it():
+    def between_two_requests(other):
+        while other.remaining > 0:
+            time.sleep(0.001)
+
+    with Engine() as engine:
+        engine.threads = 2
+        aside = Aside(engine, between_two_requests)
+        aside.abandon()
+        assert aside._worker.process.returncode is not None

@@ -56,3 +56,4 @@ class Aside(Generic[T]):
                 other.deadline = -math.inf  # so that it asks for nothing more
                 self._worker.process.kill()
                 self._future.exception()  # waits for the thread
+                self._worker.kill()  # waits for the process, or the next run could take it as idle
