@@ -45,7 +45,8 @@ def convergence_by_case(results: Mapping[str, Mapping[str, Result]], gap: float)
         ax = _axes(figure.add_subplot(rows, columns, place))
         _convergence(ax, list(runs.values()), gap)
         ax.set_title(pictures._short(name), parse_math=False)
-    labels = [pictures._short(label) for label in runs]
+    methods = next(iter(results.values()))  # every case has the same
+    labels = [pictures._short(label) for label in methods]
     keys = [Line2D([], [], color=color, lw=2) for _, color in zip(labels, cycle(pictures.COLORS))]
     keys += [
         Line2D([], [], color="black", marker="o", ms=4),

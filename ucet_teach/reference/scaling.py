@@ -130,7 +130,7 @@ class GroupedModel(TightModel):
         self.kinds: list[Unit] = list(members)
         self.members: list[list[int]] = list(members.values())
         super().__init__(case, pieces, [Symbols(k, len(members[k])) for k in self.kinds])
-        # Where the curves are all but straight, a few summed cuts do, and keep the MILP smaller.
+        # Where the curves are nearly straight, a few summed cuts do, and keep the MILP smaller.
         self.per_term = any(unit.c > 0.01 * abs(unit.a + unit.b) for unit in self.units)
 
     def fixed_at(self, trial: Point) -> mip.Model:
@@ -199,7 +199,9 @@ def split(unit: Symbols, online: list[int], starts: list[int]) -> list[tuple[boo
         may_start = [j for j in range(unit.n) if not is_on[j] and spell[j] >= unit.min_down]
         may_stop.sort(key=lambda j: spell[j])
         may_start.sort(key=lambda j: (spell[j] > unit.hot_hours, -spell[j]))
-        starting = min(max(starting, count - sum(is_on)), count, len(may_start))  # if u was changed
+        # A method may have changed u and not s, so make the starts fit the counts.
+        fewest, most = count - sum(is_on), min(count, len(may_start))
+        starting = min(max(starting, fewest), most)
         stopping = sum(is_on) + starting - count
         for j in may_stop[:stopping] + may_start[:starting]:
             is_on[j], spell[j] = not is_on[j], 0
