@@ -1,5 +1,6 @@
 """The problem as its user states it, and the physical rules that a schedule must obey."""
 
-from .problem import DERIVED, LONG_AGO, Array, Case, Market, Store, Unit
+from .parts import DERIVED, LONG_AGO, Market, Store, Unit
+from .problem import Array, Case
 
 __all__ = ["DERIVED", "LONG_AGO", "Array", "Case", "Market", "Store", "Unit"]

@@ -22,6 +22,7 @@ from .field_rules import (
     PAIRS,
     SERIES,
     TEXTS,
+    UNIT_PAIRS,
     Unreadable,
     number_fault,
 )
@@ -84,11 +85,12 @@ def check(case: Case) -> None:
 
 def _faults(case: Case) -> Iterator[Fault]:
     for row, unit in enumerate(case.units):
-        values = {c: v for c, v in vars(unit).items() if c not in ("name", *PAIRS, *SERIES)}
+        values = {c: v for c, v in vars(unit).items() if c not in (*TEXTS, *PAIRS, *SERIES)}
         causes = {column: number_fault(column, value) for column, value in values.items()}
         # NaN fails every comparison, so a bad value sets off no second, misleading fault.
         sound = {column: math.nan if causes[column] else values[column] for column in values}
         found = [("name", _name_fault(unit.name)), *causes.items(), *_contradictions(sound)]
+        found += [("fuel", "" if unit.fuel == "" else _name_fault(unit.fuel))]
         found += _list_faults(unit, sound, case.hours)
         yield from (Fault("units", row, column, cause) for column, cause in found if cause)
     unit_names: set[str] = set()
@@ -101,7 +103,8 @@ def _faults(case: Case) -> Iterator[Fault]:
             if cause := number_fault(column, value):
                 yield Fault("demand", row, column, cause)
     for column, value in vars(case.market).items():
-        if cause := number_fault(column, value):
+        cause = _steps_fault(case.market) if column in PAIRS else number_fault(column, value)
+        if cause:
             yield Fault("market", 0, column, cause)
     yield from _storage_faults(case, unit_names)
 
@@ -142,14 +145,15 @@ def _contradictions(unit: Mapping[str, float]) -> Iterator[tuple[str, str]]:
 
 
 def _list_faults(unit: Any, sound: Mapping[str, float], hours: int) -> Iterator[tuple[str, str]]:
-    """The faults in a unit's curve, start tiers and hourly limits, and in being renewable."""
+    """The faults in a unit's curves, start tiers and hourly limits, and in being renewable."""
     causes = {column: _series_fault(getattr(unit, column), hours) for column in SERIES}
-    causes |= {column: _pairs_fault(getattr(unit, column)) for column in PAIRS}
+    causes |= {column: _pairs_fault(getattr(unit, column)) for column in UNIT_PAIRS}
     yield from causes.items()
     if any(causes.values()):
         return
-    if unit.cost_curve:
-        yield "cost_curve", _curve_fault(unit.cost_curve, sound)
+    for curve in ("cost", "emission"):
+        if corners := getattr(unit, f"{curve}_curve"):
+            yield f"{curve}_curve", _curve_fault(corners, sound, f"{curve}_quadratic")
     if costs := [cost for _, cost in unit.start_costs]:
         if sound["cold_start_cost"] > 0:
             yield "start_costs", "give either these tiers or hot and cold start costs, not both"
@@ -180,7 +184,7 @@ def thermal_fields(values: Mapping[str, Any]) -> list[str]:
         elif column in ("min_up", "min_down"):
             is_set = value > 1
         else:
-            is_set = bool(re.search("p_min|cost|emission", column)) and abs(value) > 0
+            is_set = bool(re.search("p_min|cost|emission|free_rate", column)) and abs(value) > 0
         if is_set:
             found.append(column)
     return found
@@ -214,12 +218,29 @@ def _pairs_fault(pairs: Any) -> str:
     return ""
 
 
-def _curve_fault(corners: Sequence[tuple[float, float]], unit: Mapping[str, float]) -> str:
+def _steps_fault(market: Any) -> str:
+    if cause := _pairs_fault(market.buy_steps):
+        return cause
+    before = 0.0 if number_fault("buy_price", market.buy_price) else market.buy_price
+    for number, (tonnes, price) in enumerate(market.buy_steps):
+        if price < before:
+            earlier = "the step before it" if number else "buy_price"
+            return (
+                f"the price beyond {tonnes:.12g} t ({price:.12g}) is below {earlier} "
+                f"({before:.12g}); prices may not fall"
+            )
+        before = price
+    return ""
+
+
+def _curve_fault(
+    corners: Sequence[tuple[float, float]], unit: Mapping[str, float], quadratic: str
+) -> str:
     first, last, noise = corners[0][0], corners[-1][0], 1e-9 * unit["p_max"]
     if first > unit["p_min"] + noise or last < unit["p_max"] - noise:
         return f"runs from {first:.12g} to {last:.12g} MW, but must cover p_min to p_max"
-    if unit["cost_quadratic"] > 0:
-        return "cannot be combined with cost_quadratic"
+    if unit[quadratic] > 0:
+        return f"cannot be combined with {quadratic}"
     for (x0, y0), (x1, y1), (x2, y2) in zip(corners, corners[1:], corners[2:], strict=False):
         chord = y0 + (y2 - y0) * (x1 - x0) / (x2 - x0)
         if y1 > chord + 1e-9 * max(abs(y0), abs(y2)):

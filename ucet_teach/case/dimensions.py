@@ -37,6 +37,8 @@ HourlyPrice = Annotated[Sequence[float], Dimension(power=-1, money=1)]
 HourlyPower = Annotated[Sequence[float], POWER]
 # A list of pairs has a dimension for each half of a pair.
 MoneyByPower = Annotated[Sequence[tuple[float, float]], POWER, MONEY]
+MassByPower = Annotated[Sequence[tuple[float, float]], POWER, MASS]
+PriceByMass = Annotated[Sequence[tuple[float, float]], MASS, Dimension(money=1, mass=-1)]
 MoneyByHours = Annotated[Sequence[tuple[float, float]], NONE, MONEY]
 
 

@@ -23,11 +23,12 @@ LARGEST = 1e12  # beyond this, double precision cannot keep a solver's tolerance
 
 TIMES = ("min_up", "min_down", "cold_start_hours")
 FLAGS = ("must_run", "renewable", "always_ramps")
-PAIRS = ("cost_curve", "start_costs")
+UNIT_PAIRS = ("cost_curve", "start_costs", "emission_curve")
+PAIRS = (*UNIT_PAIRS, "buy_steps")
 SERIES = ("availability", "minimum")
 RESERVES = ("reserve", "ramping_reserve")
 HOURLY = ("demand", *RESERVES, "shed_price")  # the fields of a case with one value for each hour
-TEXTS = ("name", "bus")
+TEXTS = ("name", "bus", "fuel")
 STORE_LIMITS = ("charge_limit", "discharge_limit")
 EFFICIENCIES = ("charge_efficiency", "discharge_efficiency")
 MAX_PAIRS = 100

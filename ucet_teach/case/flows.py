@@ -41,6 +41,10 @@ class Flows:
         """The MW that the units need not make, in each hour."""
         return (self.discharge - self.charge).sum(axis=0) + self.shed + self.added_supply
 
+    @property
+    def is_extended(self) -> bool:
+        return bool(self.added_supply.any() or self.added_cost or self.added_emissions)
+
     def levels(self, case: Case) -> Array:
         """Stores × hours: the MWh in each store at the end of each hour."""
         levels = np.zeros(self.charge.shape)

@@ -15,7 +15,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .dimensions import NONE, Dimension, dimensions
-from .problem import Array, Case, Unit
+from .parts import Unit
+from .problem import Array, Case
 
 # A typical unit's MW, and its money and tonnes per hour. Inside these ranges nothing is rescaled.
 ORDINARY = {"power": (2**4, 2**12), "money": (2**8, 2**18), "mass": (2**2, 2**12)}
@@ -107,9 +108,10 @@ def _magnitudes(case: Case) -> dict[str, tuple[float, float]]:
 
     mass = typical(tonnes)
     price = max(case.market.buy_price, case.market.sell_price)
+    last_step = max((step for _, step in case.market.buy_steps), default=0)
     shedding = power * max((p for p in case.shed_price if p < math.inf), default=0)
-    money = typical(fuel) or price * mass or start.max() or shedding
-    dearest = max(fuel.max(), start.max(), price * mass, shedding)
+    money = typical(fuel) or price * mass or start.max() or shedding or last_step * mass
+    dearest = max(fuel.max(), start.max(), max(price, last_step) * mass, shedding)
     return {"power": (power, size.max()), "money": (money, dearest), "mass": (mass, tonnes.max())}
 
 
@@ -119,8 +121,10 @@ def _at_full_output(unit: Unit) -> tuple[float, float, float]:
     fuel = abs(unit.cost_fixed) + abs(unit.cost_linear) * p + unit.cost_quadratic * p**2
     fuel += max((abs(cost) for _, cost in unit.cost_curve), default=0)
     tonnes = abs(unit.emission_fixed) + abs(unit.emission_linear) * p
+    tonnes += max((abs(emitted) for _, emitted in unit.emission_curve), default=0)
+    tonnes = max(tonnes + unit.emission_quadratic * p**2, unit.start_emissions, unit.free_rate * p)
     start = unit.start_costs[-1][1] if unit.start_costs else unit.cold_start_cost
-    return fuel, tonnes + unit.emission_quadratic * p**2, max(start, unit.shutdown_cost)
+    return fuel, tonnes, max(start, unit.shutdown_cost)
 
 
 def _median(values: Array, weights: Array) -> float:

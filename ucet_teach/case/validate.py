@@ -5,7 +5,6 @@ Nothing here is shared with the formulation, so a slip in a row of the model can
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,8 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from .flows import Flows
 from .options import Pieces, check_pieces
-from .problem import Array, Case, Unit
+from .problem import Array, Case
 from .scale import Scale
+from .tally import Tally, shedding_cost, traded, trading_cost
 
 # In working units, which for a case of ordinary size are its own: see `scale`.
 MW_TOLERANCE = 1e-6
@@ -74,34 +74,21 @@ def audit(
     flows, tolerance = flows or Flows.none(case), MW_TOLERANCE * scale.power
     _check_arrays(case, state, output, flows)
     online = state == 1
-    faults, switching_cost = _replay(case, online, output, flows.supply, tolerance)
+    faults = _replay(case, online, output, flows.supply, tolerance)
     faults += _store_faults(case, flows, tolerance)
-    shed_faults, shed_cost = _shedding(case, flows.shed, tolerance)
-    faults += shed_faults
+    faults += _shedding_faults(case, flows.shed, tolerance)
 
-    market = case.market
-    emissions = float(_curve(case, "emission", output)[online].sum()) + flows.added_emissions
-    most = market.allowance + market.buy_limit
+    tally, market = Tally.of(case, online, output, pieces), case.market
+    emissions, free = float(tally.tonnes.sum()) + flows.added_emissions, float(tally.free.sum())
+    most = market.allowance + free + market.buy_limit
     if emissions > most + TONNE_TOLERANCE * scale.mass + RELATIVE_TOLERANCE * most:
-        faults.append(f"emissions exceed allowance plus buy limit by {emissions - most:.6g} t")
-    bought = min(max(emissions - market.allowance, 0.0), market.buy_limit)
-    sold = min(max(market.allowance - emissions, 0.0), market.sell_limit)
-    other_cost = switching_cost + market.buy_price * bought - market.sell_price * sold
-    other_cost += shed_cost + flows.added_cost
-
-    charged = exact = _curve(case, "cost", output)
-    for units, unit in _rows(case):
-        if unit.cost_curve:
-            exact[units] += np.interp(output[units], *np.transpose(unit.cost_curve))
-    if pieces != "exact":
-        # A tangent lies below a parabola by its curvature × the squared distance from the contact.
-        low, high = case.column("p_min")[:, None], case.column("p_max")[:, None]
-        distance = np.full(output.shape, np.inf)
-        for contact in np.linspace(low, high, pieces + 1):
-            distance = np.minimum(distance, abs(output - contact))
-        charged = exact - case.column("cost_quadratic")[:, None] * distance**2
-    cost, quadratic_cost = (float(fuel[online].sum()) + other_cost for fuel in (charged, exact))
-    return Audit(tuple(faults), cost, quadratic_cost, emissions, bought, sold)
+        allowance = "allowance, free allowances and" if free else "allowance plus"
+        faults.append(f"emissions exceed {allowance} buy limit by {emissions - most:.6g} t")
+    bought, sold = traded(market, emissions - free)
+    other_cost = tally.switching.sum() + trading_cost(market, bought, sold)
+    other_cost += shedding_cost(case, flows.shed) + flows.added_cost
+    cost, exact_cost = (float(fuel.sum() + other_cost) for fuel in (tally.fuel, tally.exact_fuel))
+    return Audit(tuple(faults), cost, exact_cost, emissions, bought, sold)
 
 
 def _check_arrays(case: Case, state: Array, output: Array, flows: Flows) -> None:
@@ -138,36 +125,20 @@ def _store_faults(case: Case, flows: Flows, tolerance: float) -> list[str]:
     return faults
 
 
-def _shedding(case: Case, shed: Array, tolerance: float) -> tuple[list[str], float]:
-    """The rules that this shedding breaks, and its cost."""
-    price = np.array(case.shed_price or [np.inf] * case.hours)
-    is_allowed = np.isfinite(price)
+def _shedding_faults(case: Case, shed: Array, tolerance: float) -> list[str]:
+    is_allowed = np.isfinite(case.shed_price or [np.inf] * case.hours)
     broken = {
         "the load shed is negative": shed < -tolerance,
         "more is shed than the demand": shed > np.array(case.demand) + tolerance,
         "load is shed, but there is no shed_price": ~is_allowed & (shed > tolerance),
     }
-    faults = [f"hour {t + 1}: {rule}" for rule, at in broken.items() for t in np.flatnonzero(at)]
-    return faults, float(price[is_allowed] @ shed[is_allowed])
-
-
-def _rows(case: Case) -> Iterator[tuple[slice, Unit]]:
-    """Each row of the case, and the places of its physical units."""
-    first = 0
-    for unit in case.units:
-        yield slice(first, first + unit.count), unit
-        first += unit.count
-
-
-def _curve(case: Case, curve: str, power: Array) -> Array:
-    a, b, c = (case.column(f"{curve}_{term}")[:, None] for term in ("fixed", "linear", "quadratic"))
-    return a + b * power + c * power**2
+    return [f"hour {t + 1}: {rule}" for rule, at in broken.items() for t in np.flatnonzero(at)]
 
 
 def _replay(
     case: Case, online: NDArray[np.bool_], output: Array, supply: Array, tolerance: float
-) -> tuple[list[str], float]:
-    """Walk through the hours, returning the broken rules and the cost of all starts and stops.
+) -> list[str]:
+    """Walk through the hours, returning the broken rules.
     `supply` is the part of each hour's demand that is not left to the units."""
     p_min, p_max = case.column("p_min"), case.column("p_max")
     ramp_up, ramp_down = case.column("ramp_up"), case.column("ramp_down")
@@ -180,7 +151,6 @@ def _replay(
     least, most = case.hourly_limits()
 
     faults: list[str] = []
-    idle_before_start, stops_made = np.zeros(online.shape), np.zeros(case.size)
     for t, (is_on, now) in enumerate(zip(online.T, output.T, strict=True)):
         hour, thermal = t + 1, is_on & ~renewable
         starts, stops, stays = thermal & ~was_on, was_on & ~is_on, thermal & was_on
@@ -219,20 +189,6 @@ def _replay(
             if (short := case.ramping_reserve[t] - (reach - now)[thermal].clip(0).sum()) > slack:
                 faults.append(f"hour {hour}: ramping reserve is {short:.6g} MW short")
 
-        idle_before_start[starts, t] = hours_in_state[starts]
-        stops_made += stops
         hours_in_state = np.where(is_on == was_on, hours_in_state + 1, 1)
         was_on, before = is_on, now
-    stop_cost = float(case.column("shutdown_cost") @ stops_made)
-    return faults, _start_cost(case, idle_before_start) + stop_cost
-
-
-def _start_cost(case: Case, idle: Array) -> float:
-    """The cost of all starts, given the hours offline before each and 0 where there is none."""
-    hot_hours = (case.column("min_down") + case.column("cold_start_hours"))[:, None]
-    hot, cold = case.column("hot_start_cost")[:, None], case.column("cold_start_cost")[:, None]
-    cost = np.where(idle <= hot_hours, hot, cold)
-    for units, unit in _rows(case):
-        for number, (hours, price) in enumerate(unit.start_costs):
-            cost[units][(idle[units] >= hours) | (number == 0)] = price
-    return float(cost[idle > 0].sum())
+    return faults

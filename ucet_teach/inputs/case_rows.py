@@ -6,7 +6,7 @@ from dataclasses import astuple, fields
 from typing import Any
 
 from ..case import Case, Market, Store, Unit, field_rules
-from ..case.problem import EXTENSIONS
+from ..case.parts import EXTENSIONS
 from .cells import pairs_text
 from .columns import NAMED_ROWS
 from .layout import escaped

@@ -46,12 +46,19 @@ def describe(name: str) -> str:
     return about.read_text(encoding="utf-8").strip() if about.is_file() else ""
 
 
-def load(name_or_folder: str | os.PathLike[str]) -> Case:
+def load(
+    name_or_folder: str | os.PathLike[str], first: int | None = None, hours: int | None = None
+) -> Case:
     """A built-in case by name, or the case in a folder, an .xlsx workbook or a pglib-uc file.
 
     A `Path` never means a built-in case. A name that is both a built-in case and a folder
-    holding a different case is refused.
+    holding a different case is refused. `first` and `hours` choose a `Case.window` of it.
     """
+    case = _whole_case(name_or_folder)
+    return case if first is None and hours is None else case.window(first, hours)
+
+
+def _whole_case(name_or_folder: str | os.PathLike[str]) -> Case:
     if not isinstance(name_or_folder, str | os.PathLike) or not name_or_folder:
         raise InputError(f"expected a case's name or folder, not {name_or_folder!r:.60}")
     folder = Path(os.path.expanduser(name_or_folder))

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from ..case import field_rules
-from ..case.problem import EXTENSIONS
+from ..case.parts import EXTENSIONS
 from . import headings
 from .columns import COST_TERMS, EMISSION_TERMS, LABELS, STANDS_FOR, TABLES
 from .findings import Findings

@@ -26,8 +26,8 @@ from ..solver.driver import solve
 from ..solver.part import Part
 
 ROUNDS = 3  # MILPs in one push
-PER_UNIT = ("u", "s", "P", "spare", "z", "eta_terms")
-SHARED = ("curtailed", "eta", "bought", "sold", "u_buy", "u_sell", "h")
+PER_UNIT = ("u", "s", "P", "spare", "z", "eta_terms", "eta_corners")
+SHARED = ("curtailed", "eta", "bought", "bought_beyond", "sold", "u_buy", "u_sell", "h")
 
 
 class SchedulePool:
@@ -71,7 +71,7 @@ class SchedulePool:
 
     def push(self, objective: Linear, beyond: float = -np.inf) -> bool:
         """Add a schedule that takes the objective far past `beyond`. False if none was found."""
-        m, hair, market = self.model, 0.0, self.case.market
+        m, hair = self.model, 0.0
         program, limits = m.program.copy(), Limits(nodes=20, cutoff=-beyond, quick=True)
         for _ in range(ROUNDS):
             if (x := self.engine.milp(program, -objective, limits).x) is None:
@@ -81,8 +81,8 @@ class SchedulePool:
                 return True
             # The cuts so far underrate this point's emissions. Add more, and aim inside the cap.
             program.add(self.tangents(x))
-            excess = schedule.audit.emissions - market.allowance - market.buy_limit
-            hair += 2 * max(excess, 0) / self.scale.mass
+            emitted = m.net_emissions(self.point(schedule, m, self.whole.rows))
+            hair += 2 * max(float(emitted) - m.carbon_trading.cap, 0)
             m.h.assign(program.lower, -hair)
             m.h.assign(program.upper, -hair)
         return False
@@ -145,6 +145,8 @@ def _fence_in(m: Model) -> None:
     add(m.z <= empty * m.u + (full - empty) * m.P)  # a chord lies above a convex curve
     add(m.eta_terms <= f.c * m.P)
     add(m.eta <= m.eta_terms.sum())
+    if f.emission_bends.any():
+        add(m.eta_corners <= f.from_corners(np.ones_like(f.n)) * m.P)
     extra = f.cold_cost - f.hot_cost
     if extra.any():
         add(m.surcharge <= (f.start_cost(f.idle0 + m.hour - 1) - f.hot_cost) * m.s)

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from ..case import Array, Case
 from ..case.dimensions import MASS, MONEY, NONE, POWER, Dimension, dimensions
 from ..case.options import Pieces
+from ..case.window import scaled
 from .components.market import Trading
 from .projection import TERMS, project
-from .system import System, scaled
+from .system import System
 
 __all__ = ["Fleet", "Indices", "System", "label_rows", "scaled"]
 
@@ -21,8 +22,13 @@ Indices = NDArray[np.intp]
 Megawatts = Annotated[Array, POWER]
 Dollars = Annotated[Array, MONEY]
 Tonnes = Annotated[Array, MASS]
+TonnesPerMegawatt = Annotated[Array, Dimension(power=-1, mass=1)]
 Pure = Annotated[Array, NONE]  # counts, hours and projected outputs
 FIRST_PIECES = 4  # with exact fuel curves, the L of the rows that cuts then add to
+
+
+def _zero_unless_given() -> Any:
+    return field(default_factory=lambda: np.zeros((1, 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +71,13 @@ class Fleet:
     needed: Pure  # 1 where the unit must be online
     floor: Pure  # the least P̃
     ceiling: Pure  # the most P̃, or −1 in an outage
-    stop_cost: Dollars = field(default_factory=lambda: np.zeros((1, 1)))  # a column, like the first
+    # These three are columns, like the paper's fields.
+    stop_cost: Dollars = _zero_unless_given()
+    start_tonnes: Tonnes = _zero_unless_given()
+    free_rate: TonnesPerMegawatt = _zero_unless_given()
+    # `kinks` and `bends` again, for the emission curve.
+    emission_kinks: Pure = _zero_unless_given()
+    emission_bends: Tonnes = _zero_unless_given()
 
     @staticmethod
     def of(case: Case) -> Fleet:
@@ -93,9 +105,19 @@ class Fleet:
         return replace(self, n=np.ones_like(self.n), **larger)
 
     def charged_for_tonnes(self) -> Fleet:
-        """The same units with their emissions as their only cost, and then no emissions."""
-        nothing = {name: 0 * getattr(self, name) for name in _measured(MONEY, MASS)}
-        return replace(replace(self, **nothing), alpha=self.a, beta=self.b, gamma=self.c)
+        """The same units with their net emissions as their only cost, and then no emissions."""
+        nothing = {name: 0 * getattr(self, name) for name in (*_measured(MONEY, MASS), "free_rate")}
+        return replace(
+            replace(self, **nothing),
+            alpha=self.a - self.free_rate * self.p_min,
+            beta=self.b - self.free_rate * self.span,
+            gamma=self.c,
+            kinks=self.emission_kinks,
+            bends=self.emission_bends,
+            hot_cost=self.start_tonnes,
+            warm_costs=self.start_tonnes + nothing["warm_costs"],
+            cold_cost=self.start_tonnes,
+        )
 
     @property
     def p_max(self) -> Array:
@@ -132,7 +154,7 @@ class Fleet:
     def tangent(self, level: Array) -> tuple[Array, Array]:
         """The slope and the intercept of the fuel curve's tangent just above this P̃."""
         slope, intercept = 2 * self.gamma * level + self.beta, self.alpha - self.gamma * level**2
-        for kink, bend in self._corners():
+        for kink, bend in _corners(self.kinks, self.bends):
             slope, intercept = (
                 slope + bend * (level >= kink),
                 intercept - bend * kink * (level >= kink),
@@ -152,13 +174,9 @@ class Fleet:
         """The cost at `p` with the square replaced by its tangent at `level`, and with the curve
         bent at these corners only."""
         cost = self.alpha + self.beta * p + self.gamma * level * (2 * p - level)
-        for kink, bend in self._corners():
+        for kink, bend in _corners(self.kinks, self.bends):
             cost = cost + bend * (p - kink) * (corners_up_to >= kink)
         return cost
-
-    def _corners(self) -> list[tuple[Array, Array]]:
-        used = np.flatnonzero(self.bends.any(axis=0))
-        return [(self.kinks[:, [k]], self.bends[:, [k]]) for k in used]
 
     def reach(self, was_on: Array, before: Array) -> Array:
         """The most P̃ that (8) allows an hour after the unit `was_on` at the P̃ `before`."""
@@ -174,7 +192,24 @@ class Fleet:
 
     def emitted(self, p: Array) -> Array:
         """E(P̃) of (14): the tonnes per hour of an online unit."""
-        return self.a + self.b * p + self.c * p**2
+        return self.a + self.b * p + self.c * p**2 + self.from_corners(p)
+
+    def emission_corners(self) -> list[tuple[Array, Array]]:
+        """For each corner of the emission curve, in order: its P̃, and the rise in the slope."""
+        return _corners(self.emission_kinks, self.emission_bends)
+
+    def from_corners(self, p: Array) -> Array:
+        """The tonnes per hour by which the emission curve lies above its first segment."""
+        return sum((bend * (p - kink).clip(0) for kink, bend in self.emission_corners()), 0 * p)
+
+    def net_emitted(self, p: Array) -> Array:
+        """The allowances that an hour online uses up: its emissions, less those earned."""
+        return self.emitted(p) - self.free_rate * (self.p_min + self.span * p)
+
+    def net_tonnes(self, on: Array, p: Array) -> Array:
+        """The allowances that one unit of each row uses up in each hour, starts included."""
+        starts = np.diff(on.astype(float), prepend=self.u0) > 0
+        return on * self.net_emitted(p) + starts * self.start_tonnes
 
     def start_cost(self, idle: Array | Indices) -> Array:
         """The cost of a start after `idle` hours offline."""
@@ -207,16 +242,20 @@ class Fleet:
         return self.switching_costs(on).sum(axis=1, keepdims=True)
 
     def totals(self, on: Array, p: Array, pieces: Pieces) -> tuple[Array, Array]:
-        """The cost of fuel, starts and stops, and the emissions, of one unit of each row."""
-        fuel, tonnes = (
-            (on * v).sum(1, keepdims=True) for v in (self.fuel(p, pieces), self.emitted(p))
-        )
-        return fuel + self.start_costs(on), tonnes
+        """The cost of fuel, starts and stops, and the net emissions, of one unit of each row."""
+        fuel = (on * self.fuel(p, pieces)).sum(axis=1, keepdims=True)
+        return fuel + self.start_costs(on), self.net_tonnes(on, p).sum(axis=1, keepdims=True)
+
+    def dirtiest_hour(self) -> Array:
+        """The most tonnes that one unit can emit in an hour. A convex curve peaks at an end."""
+        empty, full = (self.emitted(np.full_like(self.n, level)) for level in (0, 1))
+        return np.maximum(empty, full) + self.start_tonnes
 
     def emission_range(self, hours: int) -> tuple[float, float]:
-        """Tonnes below and above those of every schedule."""
-        least = (self.n * (self.a + self.b.clip(max=0)).clip(max=0)).sum()
-        most = (self.n * (self.a + (self.b + self.c).clip(0)).clip(0)).sum()
+        """Tonnes below and above the net emissions of every schedule."""
+        cleanest_hour = self.a + self.b.clip(max=0) - self.free_rate * self.p_max
+        least = (self.n * cleanest_hour.clip(max=0)).sum()
+        most = (self.n * self.dirtiest_hour().clip(0)).sum()
         return hours * least, hours * most
 
     def trading(self, system: System) -> Trading:
@@ -236,6 +275,10 @@ class Fleet:
         return 1 + np.maximum(self.u0 * self.held, np.ceil(drop / self.down.clip(1e-18)))
 
 
+def _corners(kinks: Array, bends: Array) -> list[tuple[Array, Array]]:
+    return [(kinks[:, [k]], bends[:, [k]]) for k in np.flatnonzero(bends.any(axis=0))]
+
+
 def _measured(*kinds: Dimension) -> list[str]:
     """The fields of a fleet that have one of these dimensions."""
     return [name for name, (dimension,) in dimensions(Fleet).items() if dimension in kinds]
@@ -252,6 +295,8 @@ _RENAMED = {
     "hot_start_cost": "`hot_cost`",
     "cold_start_cost": "`cold_cost`",
     "shutdown_cost": "`stop_cost`",
+    "start_emissions": "`start_tonnes`",
+    "emission_curve": "in `a`, `b`, `emission_kinks` and `emission_bends`",
     "cold_start_hours": "`hot_hours - min_down`",
     "availability": "`available`",
     "minimum": "`floor`, as a share of `span`,",

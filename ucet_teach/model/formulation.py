@@ -32,6 +32,7 @@ class Model(Assembly):
 
     u, s, d: online, starting, stopping. P: projected output P̃. z: fuel cost.
     eta: η_CET. eta_terms: a share of η_CET for each group and hour.
+    eta_corners: tonnes above the first segment of an `emission_curve`.
     spare: ramping reserve, projected. curtailed: MW of renewables left unused, by hour.
     Given a `commitment` of zeros and ones, u, s and d are constants, as in (30) and (31).
     `names` is called for the groups' names when something is first printed, and `scale` says in
@@ -40,9 +41,10 @@ class Model(Assembly):
 
     pair: Linear  # with the tight rows, these two stand in for the surcharge of (3)
     early: Linear
-    curtailed: Linear  # these five are made by `Renewables` and `Trading`
+    curtailed: Linear  # these six are made by `Renewables` and `Trading`
     bought: Linear
     sold: Linear
+    bought_beyond: Linear
     u_buy: Linear
     u_sell: Linear
     _has_tight_ramps = True
@@ -95,8 +97,16 @@ class Model(Assembly):
 
     @property
     def emissions(self) -> Linear:
-        """The left side of (19)."""
+        """The tonnes emitted."""
         return self.contributed.tonnes
+
+    @property
+    def net_emissions(self) -> Linear:
+        """The left side of (19): the emissions, less the free allowances that output earns."""
+        f = self.fleet
+        if not f.free_rate.any():
+            return self.emissions
+        return self.emissions - (f.free_rate * (f.span * self.P + f.p_min * self.u)).sum()
 
     @property
     def names(self) -> list[str]:
@@ -240,6 +250,22 @@ class Model(Assembly):
         program.add(self.eta_terms.sum() <= self.eta, "sum_of_terms")
         self.h = program.variables(upper=0, name="h")  # set free only by (31)
         self.contribute(tonnes=(f.a * self.u + f.b * self.P).sum() + self.eta)
+        if f.start_tonnes.any():
+            self.contribute(tonnes=(f.start_tonnes * self.s).sum())
+        self._add_emission_corners()
+
+    def _add_emission_corners(self) -> None:
+        """Like (2): a row for each segment of an emission curve, after its first."""
+        f, corners = self.fleet, self.fleet.emission_corners()
+        has_corners = self.may_run & f.emission_bends.any(axis=1, keepdims=True)
+        self.eta_corners = self.program.variables(has_corners, name="eta_corners")
+        segment = Linear.of(0.0)
+        for number, (kink, bend) in enumerate(corners, start=1):
+            segment = segment + bend * (self.P - kink * self.u)
+            lift = tight_rows.emission_lift(self, corners[:number]) if self.tight else 0
+            self.program.add((segment + lift - self.eta_corners) * (bend > 0) <= 0, "corner")
+        if corners:
+            self.contribute(tonnes=self.eta_corners.sum())
 
     def _add_system_rows(self, place: int, place_of_cap: int) -> None:
         """The rows that tie the components together. They are made last, when the sums are
@@ -251,7 +277,7 @@ class Model(Assembly):
             system.reserve,
         )
         allowed = system.market.allowance + self.bought - self.sold
-        add(sums.tonnes - self.h <= allowed, "cap", place_of_cap)  # (19)
+        add(self.net_emissions - self.h <= allowed, "cap", place_of_cap)  # (19)
         add(sums.supply == system.demand, "balance", place)  # (6)
         add(sums.capacity >= need, "reserve", place + 1)  # (7)
         add(sums.ramping >= system.ramping_reserve, "ramping_reserve", place + 2)

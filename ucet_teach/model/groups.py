@@ -80,13 +80,13 @@ def as_point(
     x[model.own_width :] = rest
     for variable, per_unit in [
         (model.u, on), (model.s, starts), (model.P, p), (model.eta_terms, squares),
-        (model.z, on * units.fuel(p, model.pieces)),
+        (model.z, on * units.fuel(p, model.pieces)), (model.eta_corners, units.from_corners(p)),
         (model.spare, units.headroom(on, p) / units.span.clip(1e-300)),
     ]:  # fmt: skip
         variable.assign(x, totals(labels, per_unit))
     model.eta.assign(x, squares.sum())
     model.curtailed.assign(x, model.contributed.supply(x) - model.system.demand)
-    model.carbon_trading.settle(model, x, float(model.emissions(x)) - market.allowance)
+    model.carbon_trading.settle(model, x, float(model.net_emissions(x)) - market.allowance)
     _charge_starts(model, labels, on, x)
     return x
 

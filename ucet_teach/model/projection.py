@@ -22,9 +22,13 @@ def project(case: Case) -> dict[str, Array]:
 
     p_min, span = get("p_min"), get("p_max") - get("p_min")
 
-    def curve(name: str) -> tuple[Array, Array, Array]:
+    def curve(name: str) -> tuple[Array, ...]:
+        """The three coefficients in P̃, and where and how much the curve of corners bends."""
         k0, k1, k2 = (get(f"{name}_{term}") for term in TERMS)
-        return k0 + k1 * p_min + k2 * p_min**2, span * (k1 + 2 * k2 * p_min), k2 * span**2
+        corners = [_corners(unit, getattr(unit, f"{name}_curve")) for unit in rows]
+        base, slope, kinks, bends = map(_padded, zip(*corners, strict=True))
+        constant, linear = k0 + k1 * p_min + k2 * p_min**2, span * (k1 + 2 * k2 * p_min)
+        return constant + base, linear + slope, k2 * span**2, kinks, bends
 
     def share(megawatts: Array) -> Array:
         whole = np.ones_like(megawatts)
@@ -34,8 +38,8 @@ def project(case: Case) -> dict[str, Array]:
         hours = case.hours if any(getattr(unit, field) for unit in rows) else 1
         return np.array([getattr(unit, field) or [default] * hours for unit in rows], float)
 
-    alpha, beta, gamma = curve("cost")
-    base, slope, kinks, bends = map(_padded, zip(*map(_corners, rows), strict=True))
+    alpha, beta, gamma, kinks, bends = curve("cost")
+    a, b, c, emission_kinks, emission_bends = curve("emission")
     hot_hours, hot, cold, warm_hours, warm = map(_padded, zip(*map(_tiers, rows), strict=True))
     up, down = share(get("ramp_up")), share(get("ramp_down"))
     start, shut = share(get("startup_limit") - p_min), share(get("shutdown_limit") - p_min)
@@ -43,13 +47,12 @@ def project(case: Case) -> dict[str, Array]:
     online = initial > 0
     held = np.where(online, get("min_up") - initial, get("min_down") + initial)
     least, most = hourly("minimum", 0), hourly("availability", np.inf)
-    alpha, beta = alpha + base, beta + slope
-    a, b, c = curve("emission")
     cold_after = np.hstack([hot_hours, warm_hours]).max(axis=1, keepdims=True)
     by_row = {
         "n": np.ones_like(span), "p_min": p_min, "span": span,
         "alpha": alpha, "beta": beta, "gamma": gamma, "kinks": kinks, "bends": bends,
-        "a": a, "b": b, "c": c,
+        "a": a, "b": b, "c": c, "emission_kinks": emission_kinks, "emission_bends": emission_bends,
+        "start_tonnes": get("start_emissions"), "free_rate": get("free_rate"),
         "up": up,
         "down": down,
         "start": np.where(always_ramps, np.minimum(start, up), start),
@@ -71,17 +74,17 @@ def project(case: Case) -> dict[str, Array]:
     return {name: np.repeat(values, counts, axis=0) for name, values in by_row.items()}
 
 
-def _corners(unit: Unit) -> tuple[Any, Any, Any, Any]:
-    """A unit's `cost_curve` in P̃: its cost and slope at 0, and where and how much it bends."""
-    if not unit.cost_curve:
+def _corners(unit: Unit, curve: Sequence[tuple[float, float]]) -> tuple[Any, Any, Any, Any]:
+    """One of a unit's curves in P̃: its value and slope at 0, and where and how much it bends."""
+    if not curve:
         return [0], [0], [], []
-    megawatts, cost = np.transpose(unit.cost_curve)
+    megawatts, heights = np.transpose(curve)
     span = unit.p_max - unit.p_min
     if span == 0:
-        return [np.interp(unit.p_min, megawatts, cost)], [0], [], []
+        return [np.interp(unit.p_min, megawatts, heights)], [0], [], []
     inner = (megawatts - unit.p_min) / span
     levels = np.concatenate([[0], inner[(inner > 1e-9) & (inner < 1 - 1e-9)], [1]])
-    values = np.interp(unit.p_min + span * levels, megawatts, cost)
+    values = np.interp(unit.p_min + span * levels, megawatts, heights)
     slopes = np.diff(values) / np.diff(levels)
     is_bent = np.diff(slopes) > 1e-12 * abs(slopes).max()
     return values[:1], slopes[:1], levels[1:-1][is_bent], np.diff(slopes)[is_bent]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..case import Array, Case, Market
-from ..case.dimensions import MASS, dimensions
+from ..case.window import scaled
 from .components import Component
 from .components.renewables import curtailed_alike, renewable_limits
 from .components.shedding import Shedding
@@ -76,12 +76,6 @@ class System:
         hourly = {name: fraction * v for name, v in vars(self).items() if isinstance(v, np.ndarray)}
         smaller: dict[str, Any] = {"market": scaled(self.market, fraction), **hourly}
         return System(**smaller)
-
-
-def scaled(market: Market, share: float) -> Market:
-    """A share of the market's tonnes, at the same prices."""
-    tonnes = [name for name, measures in dimensions(Market).items() if measures == (MASS,)]
-    return replace(market, **{name: share * getattr(market, name) for name in tonnes})
 
 
 def megawatts(case: Case, on: Array, p: Array, supply: Array | float = 0.0) -> Array:

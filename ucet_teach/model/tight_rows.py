@@ -113,6 +113,16 @@ def fuel_lift(model: Variables, level: Array) -> Linear:
     return ramping_sum(model, undercharge)
 
 
+def emission_lift(model: Variables, corners: list[tuple[Array, Array]]) -> Linear:
+    """What the segment after these corners of the emission curve undercharges units that are
+    held below some of them."""
+
+    def undercharge(cap: Array) -> Array:
+        return np.sum([bend * (kink - cap).clip(0) for kink, bend in corners], axis=0)
+
+    return ramping_sum(model, undercharge)
+
+
 def cold_starts(model: Variables) -> Linear:
     """In place of (3): each start pays the cold surcharge, less what it saves by being paired
     with a recent stop. A stop can be paired only once. Returns the surcharge."""

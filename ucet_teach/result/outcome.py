@@ -15,8 +15,10 @@ from numpy.typing import NDArray
 from ..case import Array, Case
 from ..case.flows import Flows
 from ..case.options import Pieces
-from ..case.problem import ONLY_BUS
+from ..case.parts import ONLY_BUS
+from ..case.tally import Tally
 from ..errors import InputError
+from .accounts import Books
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,6 +105,19 @@ class Result:
         """Stores × hours: the MWh in each store at the end of each hour."""
         return None if self.on is None else flows_of(self).levels(self.case)
 
+    @property
+    def free_allowances(self) -> float | None:
+        """The tonnes that the units' output earned at their `free_rate`."""
+        if self.power is None:
+            return None
+        return float(self.case.column("free_rate") @ self.power.sum(axis=1))
+
+    @property
+    def cost_breakdown(self) -> dict[str, float] | None:
+        """The parts of `cost`: `fuel`, `starts` (stops included), `carbon` (tonnes bought less
+        tonnes sold), `shedding`, and what an extension `added`."""
+        return None if self.on is None else books_of(self).cost_breakdown()
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `ucet-teach solve --json` prints."""
         units = []
@@ -111,7 +126,17 @@ class Result:
                 {"name": name, "on": on.tolist(), "power": power.tolist()}
                 for name, on, power in zip(self.case.unit_names, *schedule_of(self), strict=True)
             ]
-        names = ("status", "message", "method", "solver", "pieces", "warnings", *FIGURES, "gap")
+        names: tuple[str, ...] = (
+            "status",
+            "message",
+            "method",
+            "solver",
+            "pieces",
+            "warnings",
+            *FIGURES,
+            "gap",
+        )
+        names += ("free_allowances", "cost_breakdown")
         return {
             "case": self.case.name,
             **{name: json_ready(getattr(self, name)) for name in names},
@@ -143,6 +168,17 @@ class Result:
         from ..frames import Frame
 
         return Frame(price_columns(self))
+
+    def accounts_frame(self, shares: Mapping[str, float] | None = None) -> pd.DataFrame:
+        """One row per physical unit and store, indexed by name: `fuel`, `energy`, `emissions`,
+        `starts`, `fuel_cost`, `start_cost`, `carbon_cost`, `revenue`, `profit` and `uplift`.
+
+        The units own the market's allowance in proportion to `shares`, a dict or Series by name,
+        or else to their emissions.
+        """
+        from ..frames import Frame
+
+        return Frame(books_of(self).accounts(self.prices, shares)).set_index("name")
 
     def steps_frame(self) -> pd.DataFrame:
         """One row per step, numbered from 1. A figure that a step lacks is NaN."""
@@ -198,12 +234,16 @@ class Result:
             if self.pieces != "exact":
                 exact = f"${self.quadratic_cost:,.2f} {exact}"
             facts["Cost"] = f"${self.cost:,.2f} ({exact})"
+        if parts := self.cost_breakdown:
+            shown = {kind: money for kind, money in parts.items() if money or kind == "fuel"}
+            facts["Of which"] = ", ".join(f"{kind} {dollars(shown[kind])}" for kind in shown)
         if json_ready(self.lower_bound) is not None:
             gap = "" if self.gap is None else f" (gap {100 * self.gap:z.4f} %)"
             facts["Lower bound"] = f"${self.lower_bound:,.2f}{gap}"
         if self.emissions is not None and (self.emissions or case.market.allowance):
+            earned = f" earned {free:,.1f} t," if (free := self.free_allowances) else ""
             facts["Emissions"] = (
-                f"{self.emissions:,.1f} t (allowance {case.market.allowance:,.1f} t,"
+                f"{self.emissions:,.1f} t (allowance {case.market.allowance:,.1f} t,{earned}"
                 f" bought {self.bought:,.1f} t, sold {self.sold:,.1f} t)"
             )
         if self.on is not None:
@@ -233,8 +273,21 @@ def flows_of(result: Result) -> Flows:
     return replace(Flows.none(result.case), **known)
 
 
-def _is_extended(flows: Flows) -> bool:
-    return bool(flows.added_supply.any() or flows.added_cost or flows.added_emissions)
+def books_of(result: Result) -> Books:
+    """What the accounts need, or an InputError if there is no schedule."""
+    (on, power), case = schedule_of(result), result.case
+
+    def books(pieces: Pieces) -> Books:
+        tally = Tally.of(case, on > 0, power, pieces)
+        return Books(case, power, tally, flows_of(result), result.bought or 0, result.sold or 0)
+
+    if result.pieces is not None:
+        return books(result.pieces)
+    # A result of format version 1 does not say L, so find one that gives its cost.
+    for found in map(books, (4, *range(1, 101))):
+        if math.isclose(sum(found.cost_breakdown().values()), result.cost or 0, rel_tol=1e-9):
+            return found
+    return books("exact")
 
 
 def _flow_keys(result: Result) -> dict[str, Any]:
@@ -250,7 +303,7 @@ def _flow_keys(result: Result) -> dict[str, Any]:
     ]
     if case.shed_price:
         keys["shed"] = {ONLY_BUS: flows.shed}
-    if _is_extended(flows):
+    if flows.is_extended:
         keys["added"] = {
             "supply": flows.added_supply,
             "cost": flows.added_cost,
@@ -272,7 +325,7 @@ def _flow_facts(case: Case, flows: Flows) -> dict[str, str]:
         facts["Load shed"] = "none"
         if hours := int((flows.shed > NOISE * max(case.demand)).sum()):
             facts["Load shed"] = f"{flows.shed.sum():,.3f} MWh in {counted(hours, 'hour')}"
-    if _is_extended(flows):
+    if flows.is_extended:
         facts["Extension"] = (
             f"added {flows.added_supply.sum():z,.1f} MWh, ${flows.added_cost:z,.2f} and"
             f" {flows.added_emissions:z,.1f} t (taken as given, not checked)"
@@ -328,6 +381,11 @@ def json_ready(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [json_ready(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def dollars(amount: float) -> str:
+    """As in "$1,080.00" and "-$4.50"."""
+    return f"{amount:z,.2f}".replace("-", "-$") if round(amount, 2) < 0 else f"${amount:z,.2f}"
 
 
 def counted(number: int, noun: str) -> str:

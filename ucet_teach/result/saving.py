@@ -16,7 +16,7 @@ import numpy as np
 from ..case import Array, Case, Market, Store, Unit
 from ..case.flows import Flows
 from ..case.options import check_pieces
-from ..case.problem import ONLY_BUS
+from ..case.parts import ONLY_BUS
 from ..case.scale import Scale
 from ..case.validate import audit as replay
 from ..errors import InputError
@@ -27,6 +27,7 @@ from .outcome import (
     Result,
     Status,
     Step,
+    books_of,
     json_ready,
     price_columns,
     schedule_columns,
@@ -34,7 +35,7 @@ from .outcome import (
     storage_columns,
 )
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FILES = ("result.json", *RESULT_TABLES, "dispatch.png", "storage-levels.png", "prices.png")
 MAX_RESULT_BYTES = 1_000_000_000  # about three times the result of the largest case allowed
 
@@ -51,6 +52,7 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
     contents = {"result.json": ("{\n" + ",\n".join(lines) + "\n}\n").encode("ascii")}
     if result.on is not None:
         contents["schedule.csv"] = _table(schedule_columns(result))
+        contents["accounts.csv"] = _table(books_of(result).accounts(result.prices))
         contents["dispatch.png"] = _picture(result, "dispatch")
         if result.case.storage:
             contents["schedule-storage.csv"] = _table(storage_columns(result))
@@ -106,7 +108,7 @@ def _upgraded(record: dict[str, Any]) -> dict[str, Any]:
     if record["format_version"] < 3:  # it had only the units to serve the demand
         record |= {"storage": [], "shed": {}, "added": None, "values": {}}
         record["input"] |= {"shed_price": [], "storage": []}
-    return record
+    return record  # version 4 added fields to units and the market, which all have defaults
 
 
 def _table(columns: dict[str, list[Any]]) -> bytes:

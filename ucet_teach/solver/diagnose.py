@@ -126,9 +126,9 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
                 limits = Limits(
                     engine.remaining / 2, max(EXCESS_GAP * (least - cap), TONNE_TOLERANCE)
                 )
-                found = engine.milp(outer.program, m.emissions, limits)
+                found = engine.milp(outer.program, m.net_emissions, limits)
             else:
-                found = engine.lp(outer.program, m.emissions)
+                found = engine.lp(outer.program, m.net_emissions)
             if found.x is None:
                 break
             least = max(least, found.bound)
@@ -137,7 +137,7 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
             if is_exact or found.status != "optimal":
                 break
             outer.program.add(rows)
-    return _excess(least, cap, scale)
+    return _excess(m.fleet, least, cap, scale)
 
 
 def priced_excess(f: Fleet, system: System, engine: Engine, scale: Scale) -> str:
@@ -151,15 +151,16 @@ def priced_excess(f: Fleet, system: System, engine: Engine, scale: Scale) -> str
     no_market = replace(system, market=Market(0, 0, 0))
     if price(fleet, no_market, Settings(pieces=PIECES), engine, bounds.append) is None:
         return ""
-    return _excess(max(bounds), Trading(system.market).cap, scale)
+    return _excess(f, max(bounds), Trading(system.market).cap, scale)
 
 
-def _excess(least: float, cap: float, scale: Scale) -> str:
+def _excess(f: Fleet, least: float, cap: float, scale: Scale) -> str:
     if least <= cap + RELATIVE_TOLERANCE * cap + TONNE_TOLERANCE:
         return ""
     least, cap = least * scale.mass, cap * scale.mass
+    emissions = "emissions net of free allowances" if f.free_rate.any() else "emissions"
     return (
-        f"the least possible emissions, at least {_tonnes(least)} t, exceed allowance plus buy "
+        f"the least possible {emissions}, at least {_tonnes(least)} t, exceed allowance plus buy "
         f"limit ({_tonnes(cap)} t) by {_amount(least - cap)} t or more"
     )
 

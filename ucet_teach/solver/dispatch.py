@@ -68,16 +68,16 @@ class Dispatch:
         Infinite if the units cannot follow the demand at all."""
         m = self.model
         f = m.fleet
-        dirtiest = (f.n * m.may_run * (f.a + (f.b + f.c).clip(0))).sum()
+        dirtiest = (f.n * m.may_run * f.dirtiest_hour()).sum()
         if dirtiest + m.system.ranges[1].max() <= self.cap:
             return 0.0 if self._solve(engine, self.cost).x is not None else math.inf
         m.h.assign(m.program.upper, math.inf)
         for _ in range(MAX_ROUNDS):
-            lp = self._solve(engine, m.emissions)
+            lp = self._solve(engine, m.net_emissions)
             if lp.x is None:
                 return math.inf
             h = lp.bound - self.cap
-            if h > tolerance or self._emissions(lp.x) - self.cap <= tolerance:
+            if h > tolerance or self._net_emissions(lp.x) - self.cap <= tolerance:
                 break
             if not self._cut(lp.x):
                 break
@@ -103,11 +103,11 @@ class Dispatch:
                     return None
                 hair, may_lower = 0.0, False
                 continue
-            over = self._emissions(x) - self.cap
+            over = self._net_emissions(x) - self.cap
             # Cuts stop helping once they are within the LP solver's own tolerance.
             idle_rounds = 0 if m.g(x) < least_error else idle_rounds + 1
             least_error = min(least_error, m.g(x))
-            is_near = least_error < SMALL_ERROR * (1 + abs(self._emissions(x)))
+            is_near = least_error < SMALL_ERROR * (1 + abs(float(m.emissions(x)) + m.g(x)))
             stuck = idle_rounds >= IDLE_ROUNDS and is_near
             converged = m.g(x) <= tolerance or not self._cut(x) or stuck
             if converged and over <= (TONNE_TOLERANCE + RELATIVE_TOLERANCE * abs(self.cap)) / 2:
@@ -159,8 +159,8 @@ class Dispatch:
             energy = component.energy_prices(energy)
         return Prices(energy, 0.0 - float(dual("cap")))
 
-    def _emissions(self, x: Array) -> float:
-        return float(self.model.emissions(x)) + self.model.g(x)
+    def _net_emissions(self, x: Array) -> float:
+        return float(self.model.net_emissions(x)) + self.model.g(x)
 
     def _cut(self, x: Array) -> bool:
         rows = generate([per_term], make_trial(self.model, x))

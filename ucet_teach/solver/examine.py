@@ -93,7 +93,7 @@ class Examination:
         """Step 6's cuts, touching at the solution of (30). Returns the trial point's violation."""
         model, outer = self.model, self.outer
         traded = model.bought(schedule) - model.sold(schedule)
-        unused = model.system.market.allowance + traded - model.emissions(schedule)
+        unused = model.system.market.allowance + traded - model.net_emissions(schedule)
         if unused > EPSILON and not self.run.settings.cut_everywhere:
             return 0.0  # η can take up these tonnes, so g < −ε and the paper makes no cut
         sharing = model.online(schedule)

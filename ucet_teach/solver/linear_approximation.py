@@ -96,6 +96,6 @@ def nearby_interior_point(outer: OuterApproximation, engine: Engine) -> Array | 
     if x is None:
         return None
     market, center = model.carbon_trading.market, np.array(x)
-    model.eta.assign(center, model.eta(x) + (model.carbon_trading.cap - model.emissions(x)))
+    model.eta.assign(center, model.eta(x) + (model.carbon_trading.cap - model.net_emissions(x)))
     model.carbon_trading.settle(model, center, market.buy_limit)
     return center if model.g(center) < -abs(model.g(x)) else deepest_point(outer, engine)

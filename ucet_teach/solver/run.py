@@ -143,7 +143,11 @@ class Run(Ledger):
     def offer_commitment(self, on: Array, level: Array) -> None:
         """Offer the cheapest dispatch of this commitment of the whole fleet, if it has one."""
         fixed, settings = self.dispatch(self.whole, on, level), self.settings
-        cost, tonnes = (total.sum() for total in self.whole.units.totals(on, level, self.pieces))
+        units = self.whole.units
+        cost, tonnes = (
+            units.totals(on, level, self.pieces)[0].sum(),
+            (on * units.emitted(level)).sum(),
+        )
         p = fixed.cheapest(self.engine, *settings.dispatch_precision(tonnes, cost))
         if p is not None:
             self.last_dispatch = fixed

@@ -29,9 +29,29 @@ class Trading(Component):
         program.add(m.u_buy + m.u_sell <= 1, "buy_or_sell")  # (17)
         m.add_cost(market.buy_price * m.bought - market.sell_price * m.sold)  # (4)
 
+        # Each step of the price is a surcharge on the tonnes bought beyond it.
+        beyond, surcharge = self._steps()
+        m.bought_beyond = program.variables(beyond < market.buy_limit, name="bought_beyond")
+        if market.buy_steps:
+            program.add(
+                (m.bought - beyond - m.bought_beyond) * (beyond < market.buy_limit) <= 0, "buy_step"
+            )
+            m.add_cost(surcharge * m.bought_beyond)
+
+    def _steps(self) -> tuple[Array, Array]:
+        """The tonnes at which the price steps up, and by how much."""
+        beyond, prices = np.reshape(self.market.buy_steps, (-1, 2)).T
+        return beyond, np.diff(prices, prepend=self.market.buy_price)
+
+    def _tranches(self) -> tuple[Array, Array]:
+        """The tonnes on offer at each buying price, and those prices, cheapest first."""
+        market = self.market
+        starts, prices = np.transpose([(0, market.buy_price), *market.buy_steps])
+        return np.diff(starts.clip(max=market.buy_limit), append=market.buy_limit), prices
+
     @property
     def cap(self) -> float:
-        """The most tonnes that may be emitted."""
+        """The most that the net emissions may be."""
         return self.market.allowance + self.market.buy_limit
 
     @property
@@ -57,17 +77,17 @@ class Trading(Component):
     def settle(self, m: Any, x: Array, excess: float) -> None:
         """Write into the point `x` the trade for so many tonnes beyond the allowance."""
         m.bought.assign(x, max(excess, 0))
+        m.bought_beyond.assign(x, (excess - self._steps()[0]).clip(0))
         m.sold.assign(x, np.clip(-excess, 0, self.market.sell_limit))
         m.u_buy.assign(x, excess > 0)
         m.u_sell.assign(x, excess <= 0)
 
     def _options(self, carbon: Any) -> list[Any]:
-        """The net cost of buying all that one may, and of selling all, at this carbon price."""
-        market = self.market
-        return [
-            market.buy_limit * (market.buy_price - carbon),
-            market.sell_limit * (carbon - market.sell_price),
-        ]
+        """The net cost of buying to the end of each tranche, and of selling all, at this price."""
+        market, (tonnes, prices) = self.market, self._tranches()
+        purchases = zip(tonnes.cumsum(), (tonnes * prices).cumsum(), strict=True)
+        buying = [paid - bought * carbon for bought, paid in purchases]
+        return [*buying, market.sell_limit * (carbon - market.sell_price)]
 
     def net_cost(self, carbon: float) -> float:
         """The least net cost of a trader who can use or supply tonnes at this carbon price."""
@@ -83,15 +103,14 @@ class Trading(Component):
     def traded(self, carbon: float, wanted: float) -> float:
         """The tonnes that such a trader buys, less those sold. At a price where the trader does
         not mind, they are as near as can be to what is `wanted`."""
-        market = self.market
-        buy, sell = market.buy_price, market.sell_price
-        least = market.buy_limit * (carbon > buy) - market.sell_limit * (carbon <= sell)
-        most = market.buy_limit * (carbon >= buy) - market.sell_limit * (carbon < sell)
+        market, (tonnes, prices) = self.market, self._tranches()
+        least = tonnes[carbon > prices].sum() - market.sell_limit * (carbon <= market.sell_price)
+        most = tonnes[carbon >= prices].sum() - market.sell_limit * (carbon < market.sell_price)
         return float(np.clip(wanted, least, most))
 
     def first_quote(self, old: float, new: float) -> float:
         """The first of the market's own prices on the way from `old` to `new`, or else `new`."""
-        quotes = (self.market.buy_price, self.market.sell_price)
+        quotes = (*self._tranches()[1], self.market.sell_price)
         passed = [price for price in quotes if min(old, new) < price < max(old, new)]
         return min(passed, key=lambda price: abs(price - old), default=new)
 
@@ -100,4 +119,5 @@ def left_after(market: Market, emitted: float) -> Market:
     """The market for the hours to come, once some tonnes have been emitted."""
     bought = max(emitted - market.allowance, 0)
     allowance, buy_limit = max(market.allowance - emitted, 0), max(market.buy_limit - bought, 0)
-    return replace(market, allowance=allowance, buy_limit=buy_limit)
+    steps = {max(beyond - bought, 0): price for beyond, price in market.buy_steps}
+    return replace(market, allowance=allowance, buy_limit=buy_limit, buy_steps=[*steps.items()])

@@ -35,7 +35,7 @@ class MeritOrder:
     def __init__(self, f: Fleet, system: System, carbon: float, pieces: Pieces) -> None:
         self.f, self.system, self.span = f, system, f.span[:, 0]
         edges = np.linspace(0, 1, BLOCKS + 1)
-        cost = f.fuel(edges, pieces) + carbon * f.emitted(edges)
+        cost = f.fuel(edges, pieces) + carbon * f.net_emitted(edges)
         marginal = np.diff(cost) * BLOCKS / f.span.clip(1e-9)
         order = np.argsort(np.maximum.accumulate(marginal, axis=1), axis=None, kind="stable")
         self.unit, self.is_free = order // BLOCKS, marginal.ravel()[order] <= 0

@@ -68,7 +68,7 @@ def first_prices(f: Fleet, system: System, pieces: Pieces) -> tuple[Array, Array
     carbon = min(market.buy_price, market.sell_price)
     size = (f.p_min + f.span)[:, 0].clip(1e-9)
     fuel, tonnes = f.fuel(full, pieces)[:, 0], f.emitted(full)[:, 0]
-    per_megawatt = (fuel + carbon * tonnes) / size
+    per_megawatt = (fuel + carbon * f.net_emitted(full)[:, 0]) / size
     order = np.argsort(per_megawatt)
     energy = np.interp(system.demand, size[order].cumsum(), per_megawatt[order])
     # The lower and upper limits below serve fleets that are all but free, or all but clean.

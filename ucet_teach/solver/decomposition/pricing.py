@@ -98,7 +98,7 @@ def price(
             break
     if not inside:  # while the box binds, the blend misses the demand
         weights = dual.maximise(center - WIDE * box, center + WIDE * box, engine)[1]
-    grid_matters = f.bends.any() or system.ramping_reserve.any()
+    grid_matters = f.bends.any() or f.emission_bends.any() or system.ramping_reserve.any()
     if grid_matters and settings.uses("fine grid"):
         fine = self_schedule(f, dual.named(center), settings.pieces, engine.check_time, FINE_GRID)
         report(fine.bound.sum() + dual.system_value(center))

@@ -42,7 +42,8 @@ def self_schedule(
         programme = Programme(units[rows], prices, pieces, grid)
         on[rows], p[rows] = programme.trace_back()
         bound[rows] = programme.done.min(axis=1)
-    for kink in units.kinks.T[..., None]:  # the grid misses the corners, where units like to sit
+    # The grid misses the corners, where units like to sit.
+    for kink in np.hstack([units.emission_kinks, units.kinks]).T[..., None]:
         p = np.where((abs(p - kink) * grid < 1) & (p > 0) & (p < 1) & (kink > 0), kink, p)
     return Plans(on > 0, follow(units, on, p), bound)
 

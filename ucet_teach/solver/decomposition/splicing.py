@@ -16,9 +16,9 @@ from .self_schedule import Multipliers
 
 def net_costs(f: Fleet, on: Array, p: Array, prices: Multipliers, pieces: Pieces) -> Array:
     """Each unit's cost less its earnings, hour by hour."""
-    cost = f.fuel(p, pieces) + prices.carbon * f.emitted(p)
+    cost = on * f.fuel(p, pieces) + f.switching_costs(on) + prices.carbon * f.net_tonnes(on, p)
     earnings = prices.energy * (f.p_min + f.span * p) + prices.capacity * f.available
-    return on * (cost - earnings) + f.switching_costs(on) - prices.ramping * f.headroom(on, p)
+    return cost - on * earnings - prices.ramping * f.headroom(on, p)
 
 
 def differences(f: Fleet, on: Array, other: Array) -> tuple[Indices, Array]:

@@ -46,10 +46,11 @@ class _Hours:
         self.is_limited = f.floor.any() or (f.ceiling < 1).any()
         # Between two levels the cost can dip below its chord, by this much at most.
         curvature = prices.carbon * f.c + (f.gamma if pieces == "exact" else 0)
-        offset = f.kinks * steps % 1
-        corners = (f.bends * offset * (1 - offset)).sum(axis=1, keepdims=True)
+        offset = np.hstack([f.kinks, f.emission_kinks]) * steps % 1
+        bends = np.hstack([f.bends, prices.carbon * f.emission_bends])
+        corners = (bends * offset * (1 - offset)).sum(axis=1, keepdims=True)
         sag = curvature / (4 * steps**2) + corners / steps
-        self.running = f.fuel(self.p, pieces) + prices.carbon * f.emitted(self.p) - sag
+        self.running = f.fuel(self.p, pieces) + prices.carbon * f.net_emitted(self.p) - sag
 
     def net(self, t: int) -> Array:
         """Units × levels. Reserve is the reach less the output, and only the output counts here."""
@@ -93,7 +94,8 @@ class Programme:
         # The cost of a start after so many hours offline. Beyond `memory` it is always the same.
         self.memory = int(min(np.maximum(f.min_down, f.cold_after).max(), self.hours))
         idle, self.old_stop = np.arange(self.memory + 2), np.zeros(len(f), dtype=int)
-        self.restart = np.where(idle >= f.min_down, f.start_cost(idle), np.inf)
+        self.start_carbon = prices.carbon * f.start_tonnes
+        self.restart = np.where(idle >= f.min_down, f.start_cost(idle) + self.start_carbon, np.inf)
         # The choices, to trace back. For each run in each hour: its place in the list an hour
         # earlier, and its best level then, if it goes on after this hour and if it ends. For a
         # stop: its run's place, first hour and last level. For a start: the stop before it.
@@ -154,7 +156,7 @@ class Programme:
         best = again.argmin(axis=1)
         stop, least = np.where(best, recent + best - 1, self.old_stop), again[every, best]
         may_start = self.unstarted & (t >= f.held[:, 0])
-        first = np.where(may_start, f.start_cost(f.idle0 + t)[:, 0], np.inf)
+        first = np.where(may_start, (f.start_cost(f.idle0 + t) + self.start_carbon)[:, 0], np.inf)
         self.ended[:, t] = np.where(first <= least, 0, stop)
         ready = np.minimum(first, least)
         if t == 0:  # the run that began before the horizon

@@ -14,9 +14,9 @@ import numpy as np
 
 from ...case import Array, Case, Unit
 from ...case.dimensions import dimensions
+from ...case.window import scaled
 from ...engine import OutOfTime
 from ...model.components.market import left_after
-from ...model.system import scaled
 from ..run import Run
 from ..settings import DAY
 
@@ -51,8 +51,8 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
         on[:, kept] = attempt.best.on[:, :DAY]
         power[:, kept] = attempt.best.power[:, :DAY] * attempt.scale.power
         units = [_after(*state) for state in zip(units, on[:, kept], power[:, kept], strict=True)]
-        p = whole.projected(on[:, kept], power[:, kept])
-        market = left_after(market, float((on[:, kept] * whole.units.emitted(p)).sum()))
+        tonnes = whole.units.net_tonnes(on, whole.projected(on, power))
+        market = left_after(market, float(tonnes[:, kept].sum()))
     if whole.system.components:  # the days did without them
         run.offer_commitment(on, whole.projected(on, power))
     else:

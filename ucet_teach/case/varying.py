@@ -1,0 +1,190 @@
+"""The work behind `Case.vary`."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+from warnings import warn
+
+import numpy as np
+
+from ..errors import InputError
+from . import checks, field_rules
+from .parts import DERIVED, Market, Store, Unit, checked_parts, one_by_one
+
+RENEWABLES_HAVE = ("count", "p_max", "renewable", "fuel", *field_rules.SERIES)  # and no other
+# Each of these is short for several fields of the market.
+SHORTHANDS = {
+    "carbon_price": ("buy_price", "sell_price"),
+    "cap": ("allowance", "buy_limit", "sell_limit"),
+}
+Names = str | Iterable[str] | None
+Changes = Mapping[str, Any]
+
+
+def varied(case: Changes, changes: Changes, only: Names, only_fuel: Names) -> dict[str, Any]:
+    """The fields of the changed case, from those of the case."""
+    of_case, of_market, of_unit, of_store = _by_owner(case, changes)
+    if (only is not None or only_fuel is not None) and not (of_unit or of_store):
+        chooser = "only" if only is not None else "only_fuel"
+        raise InputError(
+            f"`{chooser}` chooses rows, but no field of a unit or store is being changed"
+        )
+
+    # A reserve of none and a constant shed price fit a horizon of any length.
+    timeless = {name: DERIVED for name in field_rules.RESERVES if not any(case[name])}
+    prices = case["shed_price"] or (math.inf,) * len(case["demand"])
+    if len(set(prices)) == 1:
+        timeless["shed_price"] = prices[0]
+    new = _changed({**case, "shed_price": prices}, timeless | of_case)
+    new |= checked_parts(new["units"], new["market"], new["storage"])
+
+    kinds = {"unit": (new["units"], of_unit), "store": (new["storage"], of_store)}
+    chosen = _chosen_names(_as_set(only), _burning(new["units"], _as_set(only_fuel)), kinds)
+    new["market"] = _varied_market(new["market"], of_market)
+    new["units"] = _varied_rows(new["units"], "unit", chosen, of_unit)
+    new["storage"] = _varied_rows(new["storage"], "store", chosen, of_store)
+    return new
+
+
+def _by_owner(case: Changes, changes: Changes) -> list[dict[str, Any]]:
+    """The changes to the case itself, to its market, to its units and to its stores."""
+    market, unit, store = ([f.name for f in fields(kind)] for kind in (Market, Unit, Store))
+    owners, left = (list(case), [*market, *SHORTHANDS], unit, store), dict(changes)
+    found = [{name: left.pop(name) for name in names if name in left} for names in owners]
+    if left:
+        known = [name for names in owners for name in names]
+        raise InputError("\n".join(checks.unknown("field", name, known) for name in left))
+    return found
+
+
+def _changed(old: Changes, changes: Changes) -> dict[str, Any]:
+    """The fields after the changes, each of which is a value or a function of the old value."""
+    new = dict(old)
+    for name, change in changes.items():
+        is_hourly = name in (*field_rules.HOURLY, *field_rules.SERIES)
+        before = np.array(old[name]) if is_hourly else old[name]
+        new[name] = change(before) if callable(change) else change
+    return new
+
+
+def _varied_market(market: Market, changes: Changes) -> Market:
+    spelt_out = dict(changes)
+    for short, names in SHORTHANDS.items():
+        if short in changes and (twice := [name for name in names if name in changes]):
+            raise InputError(f"{short} sets {twice[0]}, so give only one of the two")
+    if "cap" in changes:
+        spelt_out |= {"allowance": spelt_out.pop("cap"), "buy_limit": 0, "sell_limit": 0}
+    if "carbon_price" in changes:
+        spelt_out |= dict.fromkeys(SHORTHANDS["carbon_price"], spelt_out.pop("carbon_price"))
+    new = field_rules.tidied(_changed(vars(market), spelt_out))
+
+    buy, sell = new["buy_price"], new["sell_price"]
+    if not (isinstance(buy, float) and isinstance(sell, float)):
+        return Market(**new)  # for the case's checks to judge
+    if "carbon_price" in changes and "buy_steps" not in changes:  # no step may be cheaper
+        new["buy_steps"] = [(beyond, max(price, buy)) for beyond, price in market.buy_steps]
+    if "buy_price" in changes and "sell_price" not in changes and sell > buy >= 0:
+        warn(
+            f"sell_price is still {sell:.12g} $/t, above the new buy_price, so a tonne sold earns "
+            "more than a tonne bought costs; to set both prices, vary carbon_price",
+            stacklevel=4,
+        )
+    return Market(**new)
+
+
+def _as_set(names: Names) -> set[str] | None:
+    if names is None:
+        return None
+    return {str(names)} if isinstance(names, str) or not np.iterable(names) else {*map(str, names)}
+
+
+def _burning(units: Sequence[Unit], fuels: set[str] | None) -> set[str] | None:
+    """The names of the units with one of these fuels."""
+    if fuels is None:
+        return None
+    known = sorted({str(unit.fuel) for unit in units} - {""})
+    if missing := sorted(fuels.difference(known)):
+        listed = f"the fuels are {', '.join(known)}" if known else "no unit has a `fuel`"
+        raise InputError(f"there is no fuel {missing[0]!r}; {listed}")
+    return {unit.name for unit in units if unit.fuel in fuels}
+
+
+def _chosen_names(
+    named: set[str] | None,
+    burning: set[str] | None,
+    kinds: Mapping[str, tuple[Sequence[Any], Changes]],
+) -> set[str] | None:
+    """The names of the rows to change, or None for all. `kinds` has the rows of each kind and
+    their changes."""
+    chosen = None if named is None and burning is None else {*(named or ()), *(burning or ())}
+    names = {kind: [row.name for row in rows] for kind, (rows, changes) in kinds.items() if changes}
+    known = [name for of_kind in names.values() for name in of_kind]
+    fuels = [unit.fuel for unit in kinds["unit"][0]]
+    faults = [
+        checks.unknown(" or ".join(names), name, known)
+        + f"; for every unit with that fuel, write only_fuel={name!r}" * (name in fuels)
+        for name in sorted((named or set()).difference(known))
+    ]
+    for kind, of_kind in names.items():
+        field_name = next(iter(kinds[kind][1]))
+        if not of_kind:
+            raise InputError(f"{field_name} is a field of a {kind}, and the case has none")
+        if chosen and not faults and chosen.isdisjoint(of_kind):
+            raise InputError(f"{field_name} is a field of a {kind}, and `only` names none")
+    if faults:
+        raise InputError("\n".join(faults))
+    return chosen
+
+
+def _varied_rows(
+    rows: Sequence[Any], kind: str, chosen: set[str] | None, changes: Changes
+) -> list[Any]:
+    """The units or stores after the changes. A row of several units is split if a change names
+    one of its copies."""
+    by_name = {f: _by_name(f, change) for f, change in changes.items() if _is_by_name(f, change)}
+    for_all = {f: change for f, change in changes.items() if f not in by_name}
+    named = {name for values in by_name.values() for name in values}
+    known, varied_rows = set(), []
+    for row in rows:
+        is_split = bool(named) and not named.isdisjoint(_names_of_copies(row))
+        for part in one_by_one(row) if is_split else [row]:
+            names = [str(row.name), str(part.name)]
+            known.update(names)
+            own = dict(for_all)
+            if chosen is None and isinstance(row, Unit) and row.renewable:
+                own = {f: change for f, change in own.items() if f in RENEWABLES_HAVE}
+            for name in names:
+                own |= {f: values[name] for f, values in by_name.items() if name in values}
+            is_changed = own and (chosen is None or row.name in chosen)
+            varied_rows.append(type(row)(**_changed(vars(part), own)) if is_changed else part)
+    if missing := sorted(named - known):
+        hint = "; a Series needs the names as its index" * missing[0].isdecimal()
+        raise InputError(checks.unknown(kind, missing[0], sorted(known)) + hint)
+    return varied_rows
+
+
+def _names_of_copies(row: Any) -> list[str]:
+    count = getattr(row, "count", 1)
+    has_copies = not field_rules.number_fault("count", count) and count > 1
+    return checks.copy_names(row.name, count) if has_copies else []
+
+
+def _is_by_name(field: str, change: Any) -> bool:
+    """Is this a dict or Series with a value for each row? A curve may itself be given as a dict,
+    and hourly limits as a Series, but those hold plain numbers."""
+    if not hasattr(change, "items"):
+        return False
+    if field in (*field_rules.PAIRS, *field_rules.SERIES):
+        return any(callable(value) or np.iterable(value) for _, value in change.items())
+    return True
+
+
+def _by_name(field: str, change: Any) -> dict[str, Any]:
+    pairs = [(str(name), value) for name, value in change.items()]
+    if twice := [name for name, times in Counter(name for name, _ in pairs).items() if times > 1]:
+        raise InputError(f"{field} has more than one value for {twice[0]!r}")
+    return dict(pairs)
