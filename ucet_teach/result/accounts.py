@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..case import Array, Case
 from ..case.checks import copy_names, unknown
@@ -45,7 +46,7 @@ class Books(NamedTuple):
         case, tally, flows = self.case, self.tally, self.flows
         extension = [EXTENSION] * flows.is_extended
 
-        def column(of_units: Array, of_extension: float = 0.0) -> Array:
+        def column(of_units: NDArray[Any], of_extension: float = 0.0) -> Array:
             others = [0] * len(case.storage) + [of_extension] * len(extension)
             return np.append(of_units.sum(axis=1), others)
 
