@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class Flows:
     The validator has rules for the first three. The rest come from a user's `Extension`, whose
     rules it does not know, so it takes them as given.
     """
+
+    HOURLY: ClassVar = ("charge", "discharge", "shed", "added_supply")
 
     charge: Megawatts  # stores × hours, at the bus
     discharge: Megawatts

@@ -50,10 +50,15 @@ def varied(case: Changes, changes: Changes, only: Names, only_fuel: Names) -> di
     return new
 
 
-def _by_owner(case: Changes, changes: Changes) -> list[dict[str, Any]]:
-    """The changes to the case itself, to its market, to its units and to its stores."""
+def fields_of(case: Changes) -> list[list[str]]:
+    """What can be varied: of the case itself, of its market, of its units and of its stores."""
     market, unit, store = ([f.name for f in fields(kind)] for kind in (Market, Unit, Store))
-    owners, left = (list(case), [*market, *SHORTHANDS], unit, store), dict(changes)
+    return [list(case), [*market, *SHORTHANDS], unit, store]
+
+
+def _by_owner(case: Changes, changes: Changes) -> list[dict[str, Any]]:
+    """The changes, sorted as in `fields_of`."""
+    owners, left = fields_of(case), dict(changes)
     found = [{name: left.pop(name) for name in names if name in left} for names in owners]
     if left:
         known = [name for names in owners for name in names]

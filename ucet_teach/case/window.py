@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from . import field_rules
 from .dimensions import MASS, dimensions
-from .parts import Market
+from .parts import Market, Unit
 
 
 def windowed(case: Mapping[str, Any], first: int | None, hours: int | None) -> dict[str, Any]:
@@ -29,10 +29,6 @@ def windowed(case: Mapping[str, Any], first: int | None, hours: int | None) -> d
         return dict(case)
 
     kept, market = slice(first - 1, last), scaled(case["market"], hours / total)
-    units = [
-        replace(unit, **{name: getattr(unit, name)[kept] for name in field_rules.SERIES})
-        for unit in case["units"]
-    ]
     warnings = list(case["warnings"])
     if market != case["market"]:
         warnings.append(
@@ -42,11 +38,15 @@ def windowed(case: Mapping[str, Any], first: int | None, hours: int | None) -> d
     return {
         **case,
         **{name: case[name][kept] for name in field_rules.HOURLY},
-        "units": units,
+        "units": [during(unit, kept) for unit in case["units"]],
         "market": market,
         "name": f"{case['name']}, hours {first}-{last}",
         "warnings": warnings,
     }
+
+
+def during(unit: Unit, hours: slice) -> Unit:
+    return replace(unit, **{name: getattr(unit, name)[hours] for name in field_rules.SERIES})
 
 
 def scaled(market: Market, share: float) -> Market:

@@ -30,6 +30,16 @@ WITHOUT = {
 }
 _warned = {"seed"} if ON_WINDOWS else set()  # there it is the rule, and no fault of the build
 
+this_thread = threading.local()  # Ctrl-C reaches the main thread, which may set `.interrupt` here
+
+
+def check_interrupt() -> None:
+    """Raise KeyboardInterrupt, once, if the main thread has passed Ctrl-C on to this one."""
+    interrupt: threading.Event | None = getattr(this_thread, "interrupt", None)
+    if interrupt and interrupt.is_set():
+        interrupt.clear()
+        raise KeyboardInterrupt
+
 
 class Worker:
     """A running `worker.py`."""
@@ -73,6 +83,7 @@ class Worker:
         """The next reply, or None if none comes in time."""
         give_up = time.perf_counter() + seconds
         while True:
+            check_interrupt()
             with contextlib.suppress(queue.Empty):
                 reply = self._replies.get(timeout=POLL)
                 break

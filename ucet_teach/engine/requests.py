@@ -115,6 +115,7 @@ class Engine:
         return self.deadline - time.perf_counter()
 
     def check_time(self) -> None:
+        process.check_interrupt()
         if self.remaining <= 0:
             raise OutOfTime
 

@@ -16,14 +16,19 @@ import numpy as np
 
 from ..case import Array, Case
 from ..case.flows import Flows
-from ..case.options import Pieces, check_run, require
+from ..case.options import Pieces, check_run
 from ..case.scale import Scale, spread_warning
 from ..case.validate import Audit, audit
 from .outcome import Prices, Progress, Result, Status, Step
-from .progress import watching
+from .progress import check_progress, watching
 
 FAR = 2**10  # how far outside the ordinary range of sizes a solver's proofs still hold
 ROUNDING = 1e-7  # money; lets a cost of 0 be proved, where no relative gap exists
+
+
+def sufficient_bound(cost: float, gap: float) -> float:
+    """The bound that would meet the gap. A gap of 0 is read as one part in a billion."""
+    return cost - max(max(gap, 1e-9) * abs(cost), ROUNDING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +59,7 @@ class Ledger:
         reluctance: float = 1.0,
     ) -> None:
         check_run(case, time_limit, gap, pieces)
-        watchable = progress is None or isinstance(progress, bool) or callable(progress)
-        require(watchable, "progress must be True, False or a function", progress)
+        check_progress(progress)
         self.given, self.gap, self.pieces, self.progress = case, gap, pieces, progress
         self.scale, self._natural_scale = Scale.of(case, reluctance), Scale.of(case)
         self.case = self.scale.shrink(case)
@@ -98,10 +102,7 @@ class Ledger:
 
     @property
     def sufficient_bound(self) -> float:
-        """The bound that would meet the gap. A gap of 0 is read as one part in a billion."""
-        if self.best is None:
-            return math.inf
-        return self.cost - max(max(self.gap, 1e-9) * abs(self.cost), ROUNDING)
+        return sufficient_bound(self.cost, self.gap) if self.best else math.inf
 
     @property
     def settled(self) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from warnings import warn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from ..case.parts import ONLY_BUS
 from ..case.tally import Tally
 from ..errors import InputError
 from .accounts import Books
+from .carrying import continued
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -113,10 +115,32 @@ class Result:
         return float(self.case.column("free_rate") @ self.power.sum(axis=1))
 
     @property
+    def unused_allowances(self) -> float:
+        """The tonnes that were neither emitted nor sold. It is 0 without a schedule."""
+        if self.emissions is None:
+            return 0.0
+        held = self.case.market.allowance + (self.free_allowances or 0) + (self.bought or 0)
+        return max(held - self.emissions - (self.sold or 0), 0.0)
+
+    @property
     def cost_breakdown(self) -> dict[str, float] | None:
         """The parts of `cost`: `fuel`, `starts` (stops included), `carbon` (tonnes bought less
         tonnes sold), `shedding`, and what an extension `added`."""
         return None if self.on is None else books_of(self).cost_breakdown()
+
+    def carry_over(self, case: Case, banking: bool = False) -> Case:
+        """The case for the hours that follow, with its units and stores beginning where this
+        schedule leaves them. With `banking`, tonnes neither used nor sold join its allowance."""
+        on, power = schedule_of(self)
+        if not isinstance(case, Case):
+            raise InputError(f"carry_over takes the Case of the next hours, not {case!r:.60}")
+        case = continued(self.case, on, power, flows_of(self).levels(self.case)[:, -1], case)
+        if not banking:
+            return case
+        if self.sold:
+            advice = "to bank them, solve with sell_limit=0"
+            warn(f"{self.sold:,.1f} t were sold, and so are not banked; {advice}", stacklevel=2)
+        return case.vary(allowance=case.market.allowance + self.unused_allowances)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `ucet-teach solve --json` prints."""

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
+from ..case.options import require
 from .outcome import Progress, Step
 
 Show = Callable[[Step], None]
@@ -18,11 +19,17 @@ _TICK_SECONDS = 0.25
 _MOMENT_SECONDS = 1.0  # in a notebook, a quicker solve shows nothing unless it is asked to
 
 
+def check_progress(progress: Progress) -> None:
+    watchable = progress is None or isinstance(progress, bool) or callable(progress)
+    require(watchable, "progress must be True, False or a function", progress)
+
+
 def watching(progress: Progress, title: str) -> AbstractContextManager[Show | None]:
     """Turn the `progress` option of a solve into the function to call with each step, if any.
 
     None shows a line only to someone who is waiting at a notebook. True shows it anywhere.
     """
+    check_progress(progress)
     if callable(progress):
         return nullcontext(progress)
     request = _jupyter_request()
@@ -131,7 +138,7 @@ def _clock(began: float) -> str:
 
 
 def _describe(number: int, step: Step) -> str:
-    text = f"step {number} ({step.kind})"
+    text = step.note if step.kind == "result" else f"step {number} ({step.kind})"
     if step.cost and step.bound is not None:
         text += f"  gap {100 * (step.cost - step.bound) / abs(step.cost):z.3f} %"
     for label, value in (("cost", step.cost), ("bound", step.bound)):

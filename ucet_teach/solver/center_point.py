@@ -82,7 +82,7 @@ def finders(stage: Stage) -> list[Finder]:
     chosen: list[Finder] = [ByDays(stage)] if by_days else []
     on_totals = [OnTotals(stage)] if _suits_a_tree(stage) else []
     if part.is_pooled:  # what this looser model cannot do quickly is left to the groups
-        if has_boxes and not by_days and run.best is None:
+        if has_boxes and not by_days and run.guide is None:
             chosen.append(InBox(stage, REACH[0]))
             chosen += [FirstInBox(stage, reach) for reach in REACH[1:]]
         return chosen + on_totals
@@ -90,7 +90,7 @@ def finders(stage: Stage) -> list[Finder]:
     if may_dive and is_capped(stage):
         chosen.append(Dive(stage))
     if has_boxes:
-        wide = REACH[2:] if part.is_whole and run.best is None else ()
+        wide = REACH[2:] if part.is_whole and run.guide is None else ()
         chosen += [InBox(stage, reach) for reach in REACH[:2]]
         chosen += on_totals + [InBox(stage, reach) for reach in wide]
     elif settings.ellipsoid and not settings.early_stops:

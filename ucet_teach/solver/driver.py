@@ -67,8 +67,7 @@ def solve(
     `progress` is True or False for a live line, or a function to call with each `Step`.
     """
     check_run(case, time_limit, gap, pieces)
-    is_count = isinstance(threads, Integral) and not isinstance(threads, bool) and threads >= 1
-    require(threads is None or is_count, "threads must be a whole number from 1 up", threads)
+    check_threads(threads)
     options = {
         "cuts": cuts, "mu": mu, "ellipsoid": ellipsoid, "grouping": grouping, "tight": tight,
         "restricted": restricted, "pricing": pricing, "target": target, "families": families,
@@ -116,6 +115,11 @@ def solve_with(
         engine.deadline += kept
         finish(run)
     return run.result(method, solver, run.reason)
+
+
+def check_threads(threads: int | None) -> None:
+    is_count = isinstance(threads, Integral) and not isinstance(threads, bool) and threads >= 1
+    require(threads is None or is_count, "threads must be a whole number from 1 up", threads)
 
 
 def _reference() -> ModuleType:

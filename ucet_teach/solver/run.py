@@ -21,12 +21,13 @@ from ..model.fleet import Indices
 from ..model.groups import as_point, by_trajectory, group_names
 from ..model.system import megawatts
 from ..result import Progress, Status
-from ..result.ledger import FAR, Ledger
+from ..result.ledger import FAR, Ledger, Schedule
 from .dispatch import Dispatch
 from .part import Part
-from .settings import AIMS, DAY, SMALLEST, Settings
+from .settings import AIMS, DAY, SMALLEST, Settings, cost_within
 
 NO_REST = np.zeros(0)
+NEAR = 0.005  # of the bound: a search around a start that costs more is slower than one without
 
 
 class Run(Ledger):
@@ -48,6 +49,7 @@ class Run(Ledger):
         self.is_small = case.size * case.hours <= SMALLEST
         self.reason = ""  # why there is no schedule, or why the search could not go on
         self.start: tuple[Array, Array] | None = None  # a commitment and MW to begin from
+        self.from_start: Schedule | None = None  # what was made of that
         self.rules: UserRules | None = None
         self.opening: Any = None  # what the price steps leave for the cutting planes
         self.last_dispatch: Dispatch | None = None  # of the whole fleet
@@ -56,6 +58,17 @@ class Run(Ledger):
     @property
     def finished(self) -> bool:
         return self.settled or self.cost <= self._settings.target or self.engine.interrupted
+
+    @property
+    def guide(self) -> Schedule | None:
+        """The schedule to search around: the best, unless it is a start far above the bound."""
+        is_far = self.cost - self.bound > NEAR * abs(self.bound)
+        return None if is_far and self.best is self.from_start else self.best
+
+    @property
+    def sufficient_cost(self) -> float:
+        """The cost of a schedule that would meet the target, or the gap that is proved next."""
+        return max(self._settings.target, cost_within(self.settings.gap, self.bound))
 
     @property
     def settings(self) -> Settings:

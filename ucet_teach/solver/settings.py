@@ -38,6 +38,11 @@ def is_same_point(one: Array, other: Array) -> bool:
     return np.allclose(one, other, rtol=0, atol=1e-10)
 
 
+def cost_within(gap: float, bound: float) -> float:
+    """The highest cost that this bound proves to be within the gap."""
+    return bound / (1 - gap if bound > 0 else 1 + gap)
+
+
 def paper_mu(k: int) -> float:
     """The ellipsoid factor of step 1 of CP, in iteration k = 0, 1, …"""
     return 1 / (1 + 1000 * math.exp(-3 * k))

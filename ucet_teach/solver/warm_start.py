@@ -44,6 +44,7 @@ def begin_from_start(run: Run) -> None:
     if run.best is None:
         _offer(run, *_mended(run, on, level))
         note = "mended" if run.best else "it could not be mended"
+    run.from_start = run.best
     run.record("start", note=note)
 
 

@@ -43,10 +43,11 @@ class InBox(Finder):
         )
         to_beat = run.cost - part.fixed_cost - WORTH_FINDING * margin
         if not run.settings.ellipsoid:
-            limits = replace(limits, cutoff=to_beat)
+            enough = run.sufficient_cost - WORTH_FINDING * margin - part.fixed_cost
+            limits = replace(limits, cutoff=to_beat, good_enough=enough)
             x = run.engine.milp(self._confined(outer.program), self.model.cost, limits).x
             return self.trial_from(Solution("stopped", x))
-        if run.best and part.is_whole:
+        if run.guide and part.is_whole:
             limits = replace(limits, absolute_gap=Limits.absolute_gap, relative_gap=SHARE_OF_SAVING)
         elif relaxed is not None:
             to_beat = floor + PRETENDED_GAP * abs(floor + part.fixed_cost)
@@ -65,8 +66,8 @@ class InBox(Finder):
         if self.reach is None or relaxed is None:
             return program
         points = [self.model.u(relaxed)]
-        if run.best and part.is_exact:
-            points.append(totals(labels, run.best.on))
+        if run.guide and part.is_exact:
+            points.append(totals(labels, run.guide.on))
         boxed = Box.around(points, *self.reach).confine(program, self.model.u)
         if part.is_pooled and self.reach == REACH[0] and run.settings.uses("held components"):
             # Large families round well without help from stores, and dispatch frees those again.
@@ -79,4 +80,4 @@ class FirstInBox(InBox):
     """Searched only while there is no schedule, since the tree is slow to find one."""
 
     def find(self, mu: float) -> TrialPoint | None:
-        return None if self.run.best else super().find(mu)
+        return None if self.run.guide else super().find(mu)

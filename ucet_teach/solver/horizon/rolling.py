@@ -12,11 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...case import Array, Case, Unit
+from ...case import Case
 from ...case.dimensions import dimensions
-from ...case.window import scaled
+from ...case.window import during, scaled
 from ...engine import OutOfTime
 from ...model.components.market import left_after
+from ...result.carrying import state_after
 from ..run import Run
 from ..settings import DAY
 
@@ -36,7 +37,7 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
         hours, kept = slice(start, start + DAY + LOOK_AHEAD), slice(start, start + DAY)
         share = (sum(case.demand[hours]) + 1e-9) / (sum(case.demand[start:]) + 1e-9)
         hourly = {name: getattr(case, name)[hours] for name in dimensions(Case)}
-        day = Case(units=[_during(u, hours) for u in units], market=scaled(market, share), **hourly)
+        day = Case(units=[during(u, hours) for u in units], market=scaled(market, share), **hourly)
         done = f"{start // DAY} of {math.ceil(case.hours / DAY)} days were scheduled"
         if start and start % WEEK == 0:
             run.record("rolling", note=done)
@@ -50,7 +51,10 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
             return
         on[:, kept] = attempt.best.on[:, :DAY]
         power[:, kept] = attempt.best.power[:, :DAY] * attempt.scale.power
-        units = [_after(*state) for state in zip(units, on[:, kept], power[:, kept], strict=True)]
+        units = [
+            replace(unit, **state_after(unit, on[row, kept], power[row, kept]))
+            for row, unit in enumerate(units)
+        ]
         tonnes = whole.units.net_tonnes(on, whole.projected(on, power))
         market = left_after(market, float(tonnes[:, kept].sum()))
     if whole.system.components:  # the days did without them
@@ -58,15 +62,3 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
     else:
         run.offer(whole, on, whole.projected(on, power))
     run.record("rolling")
-
-
-def _during(unit: Unit, hours: slice) -> Unit:
-    return replace(unit, availability=unit.availability[hours], minimum=unit.minimum[hours])
-
-
-def _after(unit: Unit, on: Array, power: Array) -> Unit:
-    """The unit, with its initial state moved to the end of these hours."""
-    age = unit.initial_hours
-    for now in on:
-        age = max(age, 0) + 1 if now else min(age, 0) - 1
-    return replace(unit, initial_hours=age, initial_power=float(power[-1]))

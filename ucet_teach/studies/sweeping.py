@@ -1,0 +1,215 @@
+"""`sweep` solves a case at chosen values of one field. `price_curve` chooses its own carbon prices,
+until the gap is proved at every price of a range."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..case import Case, field_rules
+from ..case.checks import unknown
+from ..case.options import is_number, require
+from ..case.varying import fields_of
+from ..errors import InputError
+from ..result import Progress, Result, Step
+from ..result.progress import watching
+from ..result.sweeps import Line, PriceCurve, Sweep, label, least_size
+from .bisection import Bisection, Point
+from .sharing import DEFAULTS, Sharing, with_bound
+
+MOST_POINTS = 1_000
+AT_POINTS = 0.6  # of a curve's gap: each point is proved to this, and the rest lies between them
+FINEST_GAP = 1e-7  # of a curve: a bound's last digits are rounding error
+UNSOLVED = "interrupted before this point was solved"
+
+
+def sweep(
+    case: Case,
+    *,
+    only: str | Iterable[str] | None = None,
+    only_fuel: str | Iterable[str] | None = None,
+    progress: Progress = None,
+    **field_and_options: Any,
+) -> Sweep:
+    """Solve the case at each value of one field of `Case.vary`. Other keywords go to `solve`.
+
+        sweep(case, carbon_price=range(0, 80, 10), gap=0.002)
+        sweep(case, cap=[50_000, 44_000, 38_000])
+        sweep(case, only_fuel="gas", cost_linear={"low": 20, "high": 45})
+
+    `gap` and `time_limit` hold for each point. Ctrl-C ends the sweep, and keeps what is done.
+    """
+    began = time.perf_counter()
+    require(isinstance(case, Case), "the case must be a Case, such as load('paper-01')", case)
+    options = {name: value for name, value in field_and_options.items() if name in DEFAULTS}
+    field = _swept_field(case, [name for name in field_and_options if name not in options])
+    labels, values = _labelled(field, field_and_options[field])
+    sharing = Sharing(case, field, options)
+    cases = [case.vary(only=only, only_fuel=only_fuel, **{field: value}) for value in values]
+
+    # Numbers stand at their own places on a line, and any other values in the order given.
+    are_numbers = all(is_number(value) for value in values)
+    places = [float(value) if are_numbers else number for number, value in enumerate(values)]
+    number_at, line = {place: number for number, place in enumerate(places)}, sorted(set(places))
+
+    def middle(left: Point, right: Point) -> float | None:
+        inside = [place for place in line if left.place < place < right.place]
+        return inside[(len(inside) - 1) // 2] if inside else None
+
+    def describe(place: float) -> str:
+        done = f"{len(search.solved)} of {len(line)} done"
+        return f"{done}, {field} {label(labels[number_at[place]])}"
+
+    search = Bisection(
+        lambda place, neighbours: sharing.solve(cases[number_at[place]], place, neighbours),
+        middle,
+        sharing.lanes,
+    )
+    first = sorted({line[0], line[len(line) // 2], line[-1]})
+    solved, interrupted = _run(search, first, sharing, describe, progress, f"sweeping {case.name}")
+    results = [
+        solved.get(place) or sharing.unsolved(varied, UNSOLVED)
+        for place, varied in zip(places, cases, strict=True)
+    ]
+    return Sweep(field, tuple(labels), tuple(results), time.perf_counter() - began, interrupted)
+
+
+def price_curve(
+    case: Case,
+    low: float,
+    high: float,
+    *,
+    gap: float = 0.005,
+    time_limit: float = 60.0,
+    progress: Progress = None,
+    **options: Any,
+) -> PriceCurve:
+    """The least cost at every carbon price from `low` to `high`, proved to within `gap`.
+
+    Two schedules' lines lie furthest above the chord of their bounds where they cross, so that is
+    the next price to solve. `time_limit` is for the whole range. Other keywords go to `solve`.
+    """
+    began = time.perf_counter()
+    for name in options.keys() - DEFAULTS.keys():
+        raise InputError(unknown("option", name, DEFAULTS))
+    sharing = Sharing(case, "carbon_price", options | {"gap": gap, "time_limit": time_limit})
+    is_range = is_number(low) and is_number(high) and 0 <= low < high < math.inf
+    require(is_range, "the prices must run upwards from 0 or more", (low, high))
+    if not sharing.is_concave:
+        raise InputError(
+            "a price curve has one price for every tonne, and this market has buy_steps; "
+            "use case.vary(buy_steps=[]), or sweep"
+        )
+    if not sharing.shares_results:
+        raise InputError("a price curve cannot vouch for cuts or extensions of your own; use sweep")
+    ends, gap = [float(low), float(high)], max(gap, FINEST_GAP)
+
+    def remaining() -> float:
+        return time_limit - (time.perf_counter() - began)
+
+    def gap_allowed(cost: float) -> float:
+        """In dollars, at a price between the ends where the schedule costs this much."""
+        return gap * max(abs(cost), least_size([search.solved[end].cost or 0 for end in ends]))
+
+    def solve_at(price: float, neighbours: Any) -> Result:
+        own_gap = gap
+        if neighbours:  # where the cost is near 0, a share of it would be too little to prove
+            cost = min(Line.of(result).at(price) for _, result in neighbours)
+            own_gap = min(gap_allowed(cost) / max(abs(cost), 1e-9), 1)
+        limits = {"gap": AT_POINTS * own_gap, "time_limit": max(remaining() / 2, 1e-3)}
+        return sharing.solve(case.vary(carbon_price=price), price, neighbours, **limits)
+
+    def crossing(left: Point, right: Point) -> float | None:
+        is_spent = remaining() < time_limit / 20 or len(search.solved) >= MOST_POINTS
+        if is_spent or left.result.lower_bound is None or right.result.lower_bound is None:
+            return None
+        if left.result.on is None or right.result.on is None:
+            return None
+        dirtier, cleaner = Line.of(left.result), Line.of(right.result)
+        if dirtier.traded <= cleaner.traded:
+            return None
+        price = dirtier.meets(cleaner)
+        if not left.place < price < right.place:
+            return None
+        cost = dirtier.at(price)
+        is_proved = cost - sharing.implied_bound(price, (left, right)) <= gap_allowed(cost)
+        return None if is_proved else price
+
+    def describe(price: float) -> str:
+        return f"{len(search.solved)} done, carbon_price {price:.4g}"
+
+    search = Bisection(solve_at, crossing, sharing.lanes)
+    solved, interrupted = _run(search, ends, sharing, describe, progress, f"pricing {case.name}")
+    for end in set(ends) - solved.keys():
+        solved[end] = sharing.unsolved(case.vary(carbon_price=end), UNSOLVED)
+    prices, seconds = tuple(sorted(solved)), time.perf_counter() - began
+    return PriceCurve(
+        "carbon_price", prices, tuple(solved[p] for p in prices), seconds, interrupted
+    )
+
+
+def _run(
+    search: Bisection,
+    first: list[float],
+    sharing: Sharing,
+    describe: Callable[[float], str],
+    progress: Progress,
+    title: str,
+) -> tuple[dict[float, Result], bool]:
+    """The results by place, once they have shared all that they can, and whether Ctrl-C came."""
+    began, interrupted = time.perf_counter(), False
+    with watching(progress, title) as show:
+
+        def report(point: Point) -> None:
+            if show:
+                cost, bound = point.result.cost, point.result.lower_bound
+                seconds = time.perf_counter() - began
+                show(Step("result", seconds, cost, bound, note=describe(point.place)))
+
+        try:
+            search.run(first, report)
+        except KeyboardInterrupt:
+            interrupted = True
+        places = sorted(search.solved)
+        results = [search.solved[place] for place in places]
+        interrupted |= not sharing.hand_on(results, may_solve=not interrupted)
+    for k in reversed(range(1, len(places) - 1)):  # these neighbours are nearer than the first were
+        neighbours = [Point(places[side], results[side]) for side in (k - 1, k + 1)]
+        results[k] = with_bound(
+            results[k], sharing.implied_bound(places[k], neighbours), sharing.gap
+        )
+    return dict(zip(places, results, strict=True)), interrupted
+
+
+def _swept_field(case: Case, names: list[str]) -> str:
+    known = [name for of_owner in fields_of(vars(case)) for name in of_owner]
+    for name in names:
+        if name not in known:
+            raise InputError(unknown("field or option", name, [*known, *DEFAULTS]))
+    if not names:
+        raise InputError("name a field and its values, as in sweep(case, carbon_price=[0, 25, 50])")
+    if len(names) > 1:
+        raise InputError(
+            f"a sweep varies one field, not {' and '.join(names)}; set the others with case.vary"
+        )
+    return names[0]
+
+
+def _labelled(field: str, given: Any) -> tuple[list[float | str], list[Any]]:
+    """The label and the value of each point. A dict gives its own labels."""
+    is_named = isinstance(given, Mapping)
+    values = field_rules.listed(
+        f"the {field} to sweep", [*given.values()] if is_named else given, MOST_POINTS
+    )
+    labels: list[float | str] = []
+    for number, name in enumerate(given if is_named else values, start=1):
+        if isinstance(name, Real | np.bool_):
+            labels.append(float(name))
+        else:
+            labels.append(name if isinstance(name, str) else f"value {number}")
+    return labels, list(values)
