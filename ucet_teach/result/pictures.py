@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -12,16 +11,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from ..case import Array, Case
 from ..errors import InputError
+from .chart import COLORS, axes, hour_axis, legend, short
+from .chart import FIGURE_SIZE as FIGURE_SIZE
 from .outcome import Result, counted, flows_of, price_columns, schedule_of
 
-# Okabe and Ito's palette for colour-blind readers, with grey in place of black.
-COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")
-FIGURE_SIZE = (8.5, 4.0)
+_legend, _short = legend, short  # the names by which lab/race_plots.py calls them
+
 _OFFLINE = "#EEEEEE"
 _MOST_NAMED_ROWS = 30
 # The units may take every colour of the palette, so the other layers have their own looks.
@@ -39,7 +39,7 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
     Discharge, an extension's supply and load shed lie above the units, and charging below zero.
     """
     (_, power), case = schedule_of(result), result.case
-    ax = _axes(result, ax, "Dispatch", "Hour", "Output (MW)")
+    ax = _result_axes(result, ax, "Dispatch", "Hour", "Output (MW)")
     edges = np.arange(case.hours + 1) + 0.5
     layers, price = _layers(case), _full_load_price(case)
     entries: list[tuple[Artist, str]] = []
@@ -71,8 +71,8 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
         ax.axhline(0, color="black", linewidth=0.8)
     named = [label for _, label in entries[len(layers) :]]
     drawn = [(area, label) for area, label in drawn if label not in named]
-    _legend(ax, [(demand, "Demand"), *reversed(entries), *drawn])
-    _hour_axis(ax, 0.5, case.hours + 0.5)
+    legend(ax, [(demand, "Demand"), *reversed(entries), *drawn])
+    hour_axis(ax, 0.5, case.hours + 0.5)
     ax.set_ylim(1.05 * ceiling.min(), 1.05 * floor.max() or 1)
     return ax
 
@@ -85,9 +85,9 @@ def storage(result: Result, ax: Axes | None = None) -> Axes:
     levels, stores = flows_of(result).levels(result.case), result.case.storage
     if not stores:
         raise InputError(f"the case {result.case.name} has no storage")
-    ax = _axes(result, ax, "Storage", "Hours elapsed", "Level (MWh)")
+    ax = _result_axes(result, ax, "Storage", "Hours elapsed", "Level (MWh)")
     levels = np.column_stack([[store.initial_level for store in stores], levels])
-    names, capacities = [_short(s.name) for s in stores], [s.capacity for s in stores]
+    names, capacities = [short(s.name) for s in stores], [s.capacity for s in stores]
     if len(stores) > len(COLORS):
         names, capacities = [f"All {len(stores):,} stores"], [sum(capacities)]
         levels = levels.sum(axis=0, keepdims=True)
@@ -96,8 +96,8 @@ def storage(result: Result, ax: Axes | None = None) -> Axes:
         [line] = ax.plot(level, color=color, linewidth=2, clip_on=False)
         ax.axhline(capacity, color=color, linestyle=":")
         entries.append((line, name))
-    _legend(ax, [*entries, (Line2D([], [], color="black", linestyle=":"), "Capacity")])
-    _hour_axis(ax, 0, result.case.hours)
+    legend(ax, [*entries, (Line2D([], [], color="black", linestyle=":"), "Capacity")])
+    hour_axis(ax, 0, result.case.hours)
     ax.set_ylim(0, 1.08 * max(capacities) or 1)
     return ax
 
@@ -107,7 +107,7 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
     (on, _), case = schedule_of(result), result.case
     named = case.size <= _MOST_NAMED_ROWS
     ylabel = "Unit" if named else "Units, sorted by hours online"
-    ax = _axes(result, ax, "Commitment", "Hour", ylabel)
+    ax = _result_axes(result, ax, "Commitment", "Hour", ylabel)
     outage = (case.hourly_limits()[1] < case.column("p_min")[:, None]) & (on == 0)
     state = on - outage  # 1 online, 0 offline, −1 unavailable
     if not named:
@@ -123,7 +123,7 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
         extent=(0.5, case.hours + 0.5, case.size + 0.5, 0.5),
     )
     if named:
-        names = [_short(name) for name in case.unit_names]
+        names = [short(name) for name in case.unit_names]
         size = 10 if case.size <= 16 else 7
         ax.set_yticks(range(1, case.size + 1), names, parse_math=False, fontsize=size)
         ax.hlines(np.arange(1, case.size) + 0.5, 0.5, case.hours + 0.5, color="white")
@@ -131,8 +131,8 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
             ax.vlines(np.arange(1, case.hours) + 0.5, 0.5, case.size + 0.5, color="white")
     ax.grid(False)
     kinds = [(Patch(color=COLORS[0]), "Online"), (Patch(color=_OFFLINE), "Offline")]
-    _legend(ax, kinds + [(Patch(color=COLORS[5]), "Outage")] * int(outage.any()))
-    _hour_axis(ax, 0.5, case.hours + 0.5)
+    legend(ax, kinds + [(Patch(color=COLORS[5]), "Outage")] * int(outage.any()))
+    hour_axis(ax, 0.5, case.hours + 0.5)
     return ax
 
 
@@ -142,7 +142,7 @@ def emissions(result: Result, ax: Axes | None = None) -> Axes:
     A cap so high that it would flatten the curve is given in the legend only.
     """
     (on, power), case = schedule_of(result), result.case
-    ax = _axes(result, ax, "Emissions", "Hours elapsed", "Cumulative emissions (t)")
+    ax = _result_axes(result, ax, "Emissions", "Hours elapsed", "Cumulative emissions (t)")
     a, b, c = (case.column(f"emission_{term}") for term in ("fixed", "linear", "quadratic"))
     total = np.cumsum([0, *(a @ on + b @ power + c @ power**2)])
     allowance = case.market.allowance
@@ -167,8 +167,8 @@ def emissions(result: Result, ax: Axes | None = None) -> Axes:
     else:
         note = "No cap" if math.isinf(cap) else f"Cap: {cap:,.1f} t\n(off the scale)"
         entries.append((Patch(visible=False), note))
-    _legend(ax, entries)
-    _hour_axis(ax, 0, case.hours)
+    legend(ax, entries)
+    hour_axis(ax, 0, case.hours)
     ax.set_ylim(bottom, 1.08 * top or 1)
     return ax
 
@@ -176,13 +176,13 @@ def emissions(result: Result, ax: Axes | None = None) -> Axes:
 def prices(result: Result, ax: Axes | None = None) -> Axes:
     """Show each hour's energy price, with the carbon price in the legend."""
     columns, hours = price_columns(result), result.case.hours
-    ax = _axes(result, ax, "Prices", "Hour", "Energy price ($/MWh)")
+    ax = _result_axes(result, ax, "Prices", "Hour", "Energy price ($/MWh)")
     edges = np.arange(hours + 1) + 0.5
     line = ax.stairs(columns["energy"], edges, baseline=None, color=COLORS[0], linewidth=2)
     ax.axhline(0, color=COLORS[7], linewidth=0.8)
     carbon = f"Carbon: {columns['carbon'][0]:z,.4g} $/t"
-    _legend(ax, [(line, "Energy"), (Patch(visible=False), carbon)])
-    _hour_axis(ax, 0.5, hours + 0.5)
+    legend(ax, [(line, "Energy"), (Patch(visible=False), carbon)])
+    hour_axis(ax, 0.5, hours + 0.5)
     return ax
 
 
@@ -197,14 +197,14 @@ def convergence(
         schedule_of(result)
         raise InputError("no step of this result records a cost or a bound")
     x = [step.seconds if by == "time" else n for n, step in enumerate(result.steps, start=1)]
-    ax = _axes(result, ax, "Convergence", "Time (s)" if by == "time" else "Step", "Cost ($)")
+    ax = _result_axes(result, ax, "Convergence", "Time (s)" if by == "time" else "Step", "Cost ($)")
     entries: list[tuple[Artist, str]] = []
     styles = [("Best schedule", "o-", COLORS[5]), ("Lower bound", "^--", COLORS[0])]
     for y, (label, style, color) in zip(values.T, styles, strict=True):
         if np.isfinite(y).any():
             [line] = ax.plot(x, y, style, color=color, drawstyle="steps-post", markersize=4)
             entries.append((line, label))
-    _legend(ax, entries)
+    legend(ax, entries)
     ax.set_xlim(left=0)
     if by == "step":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -229,11 +229,11 @@ def _layers(case: Case) -> list[tuple[str, NDArray[np.bool_]]]:
     """Share the physical units among at most one layer per colour, as (label, mask) pairs."""
     if case.size <= len(COLORS):
         masks = np.eye(case.size, dtype=bool)
-        return [(_short(name), mask) for name, mask in zip(case.unit_names, masks, strict=True)]
+        return [(short(name), mask) for name, mask in zip(case.unit_names, masks, strict=True)]
     if len(case.units) <= len(COLORS):
         row = np.repeat(range(len(case.units)), [unit.count for unit in case.units])
         return [
-            (f"{_short(unit.name)} ({counted(unit.count, 'unit')})", row == index)
+            (f"{short(unit.name)} ({counted(unit.count, 'unit')})", row == index)
             for index, unit in enumerate(case.units)
         ]
     price, renewable = _full_load_price(case), case.column("renewable") > 0
@@ -256,32 +256,5 @@ def _layers(case: Case) -> list[tuple[str, NDArray[np.bool_]]]:
     return layers
 
 
-def _axes(result: Result, ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
-    if ax is None:
-        from matplotlib import pyplot
-
-        _, ax = pyplot.subplots(figsize=FIGURE_SIZE, layout="constrained")
-    ax.set_title(f"{title}: {_short(result.case.name)}", parse_math=False)
-    ax.set(xlabel=xlabel, ylabel=ylabel)
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:z,.12g}"))
-    ax.spines[["top", "right"]].set_visible(False)
-    return ax
-
-
-def _hour_axis(ax: Axes, first: float, last: float) -> None:
-    ax.set_xlim(first, last)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 2.4, 4, 10]))
-
-
-def _legend(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
-    """Labels are filled in afterwards, or Matplotlib would hide `_a` and typeset `$x$`."""
-    handles, blanks = [handle for handle, _ in entries], [" "] * len(entries)
-    legend = ax.legend(handles, blanks, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=label, parse_math=False)
-
-
-def _short(name: str) -> str:
-    """A name on one line, cut in the middle if it would crowd out the plot."""
-    name = " ".join(name.split())
-    return name if len(name) <= 28 else f"{name[:18]}…{name[-9:]}"
+def _result_axes(result: Result, ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
+    return axes(ax, f"{title}: {short(result.case.name)}", xlabel, ylabel)
