@@ -11,49 +11,57 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
 from ..case import Array, Case
 from ..errors import InputError
 from .chart import COLORS, axes, hour_axis, legend, short
 from .chart import FIGURE_SIZE as FIGURE_SIZE
-from .outcome import Result, counted, flows_of, price_columns, schedule_of
+from .colors import colors_of
+from .layers import By, Layer, layers_of
+from .outcome import Result, books_of, flows_of, price_columns, schedule_of
 
 _legend, _short = legend, short  # the names by which lab/race_plots.py calls them
 
 _OFFLINE = "#EEEEEE"
 _MOST_NAMED_ROWS = 30
-# The units may take every colour of the palette, so the other layers have their own looks.
-_DISCHARGE: dict[str, Any] = {"color": "#332288", "linewidth": 0}
+_MOST_NAMED_STORES = 8
+# The layers that are not units have looks of their own.
+[_STORAGE] = colors_of(["storage"])
+_DISCHARGE: dict[str, Any] = {"facecolor": _STORAGE, "edgecolor": "white", "linewidth": 0}
 _CHARGE: dict[str, Any] = {"color": "#ADA7CF", "linewidth": 0}
 _ADDED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#444444", "hatch": "...."}
 _SHED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#CC0000", "hatch": "xxxx"}
 _CURTAILED: dict[str, Any] = {"facecolor": "none", "edgecolor": COLORS[7], "hatch": "////"}
+# A white edge keeps a line visible over layers of any colour.
+_OUTLINE: list[AbstractPathEffect] = [withStroke(linewidth=3.5, foreground="white")]
 
 
-def dispatch(result: Result, ax: Axes | None = None) -> Axes:
+def dispatch(result: Result, ax: Axes | None = None, *, by: By = None) -> Axes:
     """Stack the output of each hour under the demand, with the cheapest fuel at the bottom.
 
-    A layer is a unit if there are few, else a row of the case, else a band of fuel cost.
+    `by` is "fuel" or "unit". Without it, a layer is a unit if there are few, else a row of the
+    case, else a fuel if the case names any, else a band of fuel cost.
     Discharge, an extension's supply and load shed lie above the units, and charging below zero.
     """
     (_, power), case = schedule_of(result), result.case
+    layers = layers_of(case, by)
     ax = _result_axes(result, ax, "Dispatch", "Hour", "Output (MW)")
     edges = np.arange(case.hours + 1) + 0.5
-    layers, price = _layers(case), _full_load_price(case)
     entries: list[tuple[Artist, str]] = []
     floor = np.zeros(case.hours)
-    for index in np.argsort([price[members].mean() for _, members in layers], kind="stable"):
-        label, members = layers[index]
+    for label, color, members in layers:
         top = floor + power[members].sum(axis=0)
-        area = ax.stairs(top, edges, baseline=floor, fill=True, color=COLORS[index], linewidth=0)
+        area = ax.stairs(top, edges, baseline=floor, fill=True, color=color, linewidth=0)
         entries.append((area, label))
         floor = top
+    # A unit called "battery" has the colour of discharge, which then needs stripes.
+    stripes = "||" if any(layer.color == _STORAGE for layer in layers) else None
     # Each of these is stacked above the units where it supplies, and below zero where it draws.
     flows, ceiling, drawn = flows_of(result), np.zeros(case.hours), []
     for label, mw, style in (
-        ("Discharge", flows.discharge.sum(axis=0), _DISCHARGE),
+        ("Discharge", flows.discharge.sum(axis=0), _DISCHARGE | {"hatch": stripes}),
         ("Charge", -flows.charge.sum(axis=0), _CHARGE),
         ("Extension", flows.added_supply, _ADDED),
         ("Load shed", flows.shed, _SHED),
@@ -67,7 +75,8 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
             drawn.append((area, label))
         floor, ceiling = above, below
     demand = ax.stairs(case.demand, edges, baseline=None, color="black", linewidth=1.5)
-    if drawn:
+    if drawn:  # the stack then rises above the demand
+        demand.set_path_effects(_OUTLINE)
         ax.axhline(0, color="black", linewidth=0.8)
     named = [label for _, label in entries[len(layers) :]]
     drawn = [(area, label) for area, label in drawn if label not in named]
@@ -80,7 +89,7 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
 def storage(result: Result, ax: Axes | None = None) -> Axes:
     """Trace the level of each store, under a dotted line at its capacity.
 
-    If there are more stores than colours, their total is shown.
+    If there are more than eight stores, their total is shown.
     """
     levels, stores = flows_of(result).levels(result.case), result.case.storage
     if not stores:
@@ -88,11 +97,12 @@ def storage(result: Result, ax: Axes | None = None) -> Axes:
     ax = _result_axes(result, ax, "Storage", "Hours elapsed", "Level (MWh)")
     levels = np.column_stack([[store.initial_level for store in stores], levels])
     names, capacities = [short(s.name) for s in stores], [s.capacity for s in stores]
-    if len(stores) > len(COLORS):
+    colors = colors_of([store.name for store in stores])
+    if len(stores) > _MOST_NAMED_STORES:
         names, capacities = [f"All {len(stores):,} stores"], [sum(capacities)]
-        levels = levels.sum(axis=0, keepdims=True)
+        levels, colors = levels.sum(axis=0, keepdims=True), [_STORAGE]
     entries: list[tuple[Artist, str]] = []
-    for name, level, capacity, color in zip(names, levels, capacities, COLORS, strict=False):
+    for name, level, capacity, color in zip(names, levels, capacities, colors, strict=True):
         [line] = ax.plot(level, color=color, linewidth=2, clip_on=False)
         ax.axhline(capacity, color=color, linestyle=":")
         entries.append((line, name))
@@ -136,40 +146,42 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def emissions(result: Result, ax: Axes | None = None) -> Axes:
+def emissions(result: Result, ax: Axes | None = None, *, by: By = None) -> Axes:
     """Add up emissions over the hours, against the allowance and the cap (allowance + buy limit).
 
-    A cap so high that it would flatten the curve is given in the legend only.
+    `by` is "fuel" or "unit", to stack the emitters under the curve. The allowance and the cap rise
+    as free allowances are earned. A cap so high that it would flatten the curve is given in the
+    legend only.
     """
-    (on, power), case = schedule_of(result), result.case
+    tally, case = books_of(result).tally, result.case
+    layers = [] if by is None else layers_of(case, by)
     ax = _result_axes(result, ax, "Emissions", "Hours elapsed", "Cumulative emissions (t)")
-    a, b, c = (case.column(f"emission_{term}") for term in ("fixed", "linear", "quadratic"))
-    total = np.cumsum([0, *(a @ on + b @ power + c @ power**2)])
-    allowance = case.market.allowance
+    total, earned = _running_total(tally.tonnes), _running_total(tally.free)
+    allowance = case.market.allowance + earned
     cap = allowance + case.market.buy_limit
 
-    [curve] = ax.plot(total, color=COLORS[0], linewidth=2)
-    level = ax.axhline(allowance, color=COLORS[2], linestyle="--")
-    entries: list[tuple[Artist, str]] = [
-        (curve, f"Emitted: {total[-1]:,.1f} t"),
-        (level, f"Allowance: {allowance:,.1f} t"),
-    ]
-    top, bottom = max(total.max(), allowance), min(total.min(), 0)
+    color = "black" if layers else COLORS[0]
+    [curve] = ax.plot(total, color=color, linewidth=2)
+    entries: list[tuple[Artist, str]] = [(curve, f"Emitted: {total[-1]:,.1f} t")]
     if result.added_emissions:  # they belong to no hour in particular
         whole = total[-1] + result.added_emissions
-        [mark] = ax.plot(case.hours, whole, "o", color=COLORS[0], clip_on=False)
-        entries.insert(1, (mark, f"With the extension: {whole:,.1f} t"))
-        top, bottom = max(top, whole), min(bottom, whole)
-    if cap <= 2 * top:
-        ceiling = ax.axhline(cap, color=COLORS[5], linestyle=":", linewidth=2)
-        entries.append((ceiling, f"Cap: {cap:,.1f} t"))
-        top = max(top, cap)
+        [mark] = ax.plot(case.hours, whole, "o", color=color, clip_on=False)
+        entries.append((mark, f"With the extension: {whole:,.1f} t"))
+    areas = _stack_tonnes(ax, layers, tally.tonnes)
+
+    outline = _OUTLINE if layers else []
+    [level] = ax.plot(allowance, "--", color=COLORS[2], path_effects=outline)
+    of_which = f"\n({earned[-1]:,.1f} t of it earned)" if earned.any() else ""
+    entries.append((level, f"Allowance: {allowance[-1]:,.1f} t{of_which}"))
+    if cap[-1] <= 2 * ax.dataLim.ymax:  # the highest point drawn so far
+        [ceiling] = ax.plot(cap, ":", color=COLORS[5], linewidth=2, path_effects=outline)
+        entries.append((ceiling, f"Cap: {cap[-1]:,.1f} t"))
     else:
-        note = "No cap" if math.isinf(cap) else f"Cap: {cap:,.1f} t\n(off the scale)"
+        note = "No cap" if math.isinf(cap[-1]) else f"Cap: {cap[-1]:,.1f} t\n(off the scale)"
         entries.append((Patch(visible=False), note))
-    legend(ax, entries)
+    legend(ax, [*entries, *reversed(areas)])
     hour_axis(ax, 0, case.hours)
-    ax.set_ylim(bottom, 1.08 * top or 1)
+    ax.set_ylim(ax.dataLim.ymin, 1.08 * ax.dataLim.ymax or 1)
     return ax
 
 
@@ -211,49 +223,29 @@ def convergence(
     return ax
 
 
-def _full_load_price(case: Case) -> Array:
-    """Each unit's fuel cost at p_max, in $/MWh."""
-    a, b, c = (case.column(f"cost_{term}") for term in ("fixed", "linear", "quadratic"))
-    p_max = np.maximum(case.column("p_max"), 1e-9)
-    curves = [np.interp(u.p_max, *np.transpose(u.cost_curve or [(0, 0)])) for u in case.units]
-    a = a + np.repeat(curves, [unit.count for unit in case.units])
-    return a / p_max + b + c * p_max
+def _running_total(tonnes: Array) -> Array:
+    """The sum over these units after 0, 1, 2, … hours."""
+    return np.cumsum([0, *tonnes.sum(axis=0)])
+
+
+def _stack_tonnes(ax: Axes, layers: list[Layer], tonnes: Array) -> list[tuple[Artist, str]]:
+    """Stack the running total of each layer that emits. One that captures lies below zero."""
+    entries: list[tuple[Artist, str]] = []
+    hours = np.arange(tonnes.shape[1] + 1)
+    above, below = np.zeros((2, len(hours)))
+    for label, color, members in layers:
+        total = _running_total(tonnes[members])
+        if total.any():
+            base = np.where(total < 0, below, above)
+            area = ax.fill_between(hours, base, base + total, color=color, linewidth=0)
+            entries.append((area, f"{label}: {total[-1]:,.1f} t"))
+            above, below = above + total.clip(min=0), below + total.clip(max=0)
+    return entries
 
 
 def _curtailed(case: Case, power: Array) -> Array:
     """The MW of renewables that go unused in each hour."""
     return (case.hourly_limits()[1] - power)[case.column("renewable") > 0].sum(axis=0)
-
-
-def _layers(case: Case) -> list[tuple[str, NDArray[np.bool_]]]:
-    """Share the physical units among at most one layer per colour, as (label, mask) pairs."""
-    if case.size <= len(COLORS):
-        masks = np.eye(case.size, dtype=bool)
-        return [(short(name), mask) for name, mask in zip(case.unit_names, masks, strict=True)]
-    if len(case.units) <= len(COLORS):
-        row = np.repeat(range(len(case.units)), [unit.count for unit in case.units])
-        return [
-            (f"{short(unit.name)} ({counted(unit.count, 'unit')})", row == index)
-            for index, unit in enumerate(case.units)
-        ]
-    price, renewable = _full_load_price(case), case.column("renewable") > 0
-    digits = 2 if price.mean() >= 1 else 4
-    price = price.round(digits)
-    layers = [(f"Renewables ({counted(renewable.sum(), 'unit')})", renewable)] * int(
-        renewable.any()
-    )
-    limits, colors_left = np.unique(price[~renewable]), len(COLORS) - len(layers)
-    if len(limits) > colors_left:  # bands of about equal capacity
-        order = np.argsort(price)
-        capacity = np.cumsum((case.column("p_max") * ~renewable)[order])
-        shares = np.linspace(0, capacity[-1], colors_left + 1)[1:-1]
-        limits = price[order][np.searchsorted(capacity, shares)]
-    band = np.where(renewable, -1, np.searchsorted(limits, price))
-    for members in (band == index for index in np.unique(band[~renewable])):
-        low, high = price[members].min(), price[members].max()
-        span = f"{low:.{digits}f}" + (f"–{high:.{digits}f}" if high > low else "")
-        layers.append((f"{span} $/MWh ({counted(members.sum(), 'unit')})", members))
-    return layers
 
 
 def _result_axes(result: Result, ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
