@@ -1,8 +1,10 @@
-"""Pictures of a result. Each function draws on `ax`, or on a new figure, and returns the Axes."""
+"""Pictures of a result or a sweep.
 
+Each function draws on `ax`, or on a new figure, and returns the Axes.
+"""
+
+from .result.chart import COLORS, FIGURE_SIZE
 from .result.pictures import (
-    COLORS,
-    FIGURE_SIZE,
     commitment,
     convergence,
     dispatch,
@@ -10,14 +12,18 @@ from .result.pictures import (
     prices,
     storage,
 )
+from .result.sweep_pictures import abatement, cost_curve, fuel_mix
 
 __all__ = [
     "COLORS",
     "FIGURE_SIZE",
+    "abatement",
     "commitment",
     "convergence",
+    "cost_curve",
     "dispatch",
     "emissions",
+    "fuel_mix",
     "prices",
     "storage",
 ]

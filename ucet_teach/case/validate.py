@@ -91,6 +91,27 @@ def audit(
     return Audit(tuple(faults), cost, exact_cost, emissions, bought, sold)
 
 
+def ramping_reserve(
+    case: Case, online: NDArray[np.bool_], output: Array, stops_at_end: bool = False
+) -> Array:
+    """Units × hours: the MW that each could add within the hour. `stops_at_end` supposes that
+    every unit stops after the last hour."""
+
+    def column(field: str) -> Array:
+        return case.column(field)[:, None]
+
+    was_on = np.hstack([column("initial_hours") > 0, online[:, :-1]])
+    stops_next = np.hstack([~online[:, 1:], np.full((case.size, 1), stops_at_end)])
+    origin = np.where(was_on, np.hstack([column("initial_power"), output[:, :-1]]), column("p_min"))
+    limits = [
+        case.hourly_limits()[1],
+        np.where(was_on | (column("always_ramps") > 0), origin + column("ramp_up"), np.inf),
+        np.where(was_on, np.inf, column("startup_limit")),
+        np.where(stops_next, column("shutdown_limit"), np.inf),
+    ]
+    return (online & (column("renewable") == 0)) * (np.min(limits, axis=0) - output).clip(0)
+
+
 def _check_arrays(case: Case, state: Array, output: Array, flows: Flows) -> None:
     if not state.shape == output.shape == (case.size, case.hours):
         raise InputError(f"on and power must each be {case.size} units × {case.hours} hours")
@@ -149,6 +170,9 @@ def _replay(
     was_on, hours_in_state = case.column("initial_hours") > 0, abs(case.column("initial_hours"))
     before, names = case.column("initial_power"), case.unit_names
     least, most = case.hourly_limits()
+    held = np.zeros(case.hours)
+    if any(case.ramping_reserve):
+        held = ramping_reserve(case, online, output).sum(axis=0)
 
     faults: list[str] = []
     for t, (is_on, now) in enumerate(zip(online.T, output.T, strict=True)):
@@ -181,13 +205,8 @@ def _replay(
         capacity = most[thermal, t].sum() + now[renewable].sum()
         if (short := demand + case.reserve[t] - capacity) > slack:
             faults.append(f"hour {hour}: spinning reserve is {short:.6g} MW short")
-        if case.ramping_reserve[t] > 0:
-            is_last_hour = ~online[:, t + 1] if hour < case.hours else False
-            reach = np.minimum(most[:, t], np.where(ramps_up, origin + ramp_up, np.inf))
-            reach = np.minimum(reach, np.where(starts, startup, np.inf))
-            reach = np.minimum(reach, np.where(is_last_hour, shutdown, np.inf))
-            if (short := case.ramping_reserve[t] - (reach - now)[thermal].clip(0).sum()) > slack:
-                faults.append(f"hour {hour}: ramping reserve is {short:.6g} MW short")
+        if case.ramping_reserve[t] > 0 and (short := case.ramping_reserve[t] - held[t]) > slack:
+            faults.append(f"hour {hour}: ramping reserve is {short:.6g} MW short")
 
         hours_in_state = np.where(is_on == was_on, hours_in_state + 1, 1)
         was_on, before = is_on, now

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 from ..arguments import BAD_INPUT, NO_ANSWER, SUCCESS, Parser, folder_name
 from ..errors import InputError, SolverError
-from . import notebooks_command
+from . import notebooks_command, sweep_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -61,48 +61,65 @@ def _run(argv: list[str]) -> int:
     return status
 
 
+def _case(options: argparse.Namespace) -> Any:
+    from ..inputs.library import load
+
+    return load(options.case, options.first, options.hours)
+
+
+def _solve_options(options: argparse.Namespace) -> dict[str, Any]:
+    names = ("method", "gap", "time_limit", "solver", "pieces", "threads")
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
 def _solve(options: argparse.Namespace, report: dict[str, Any]) -> int:
     from ..files import check_targets
-    from ..inputs.library import load
     from ..result.progress import live_progress
     from ..result.saving import FILES
     from ..solver import solve
 
-    case = load(options.case)
+    case = _case(options)
     if options.out is not None:
         check_targets(options.out, FILES, overwrite=options.overwrite)
     with live_progress(f"solving {case.name}") as progress:
-        result = solve(
-            case,
-            method=options.method,
-            gap=options.gap,
-            time_limit=options.time_limit,
-            solver=options.solver,
-            pieces=options.pieces,
-            progress=progress,
-            threads=options.threads,
-        )
+        result = solve(case, progress=progress, **_solve_options(options))
+    _save_and_print(result, options, report)
+    return NO_ANSWER if result.on is None else SUCCESS
+
+
+def _sweep(options: argparse.Namespace, report: dict[str, Any]) -> int:
+    from ..files import check_targets
+    from ..result.sweep_files import FILES
+
+    case = _case(options)
+    if options.out is not None:
+        check_targets(options.out, FILES, overwrite=options.overwrite)
+    found = sweep_command.study(case, options, _solve_options(options) | {"progress": True})
+    _save_and_print(found, options, report)
+    return SUCCESS if any(result.on is not None for result in found.results) else NO_ANSWER
+
+
+def _save_and_print(found: Any, options: argparse.Namespace, report: dict[str, Any]) -> None:
+    """A result or a sweep is shown even if it cannot be saved."""
     if options.json:
-        report.update(result.to_dict())
+        report.update(found.to_dict())
     try:
         if options.out is not None:
-            result.save(options.out, overwrite=options.overwrite)
+            found.save(options.out, overwrite=options.overwrite)
     finally:
         if not options.json:
-            print(result.summary())
+            print(found.summary())
     if options.out is not None and not options.json:
         print(f"Saved in     {options.out}")
-    return NO_ANSWER if result.on is None else SUCCESS
 
 
 def _relax(options: argparse.Namespace, report: dict[str, Any]) -> int:
     from ..algebra.export import check_target
-    from ..inputs.library import load
     from ..result import counted, json_ready
     from ..result.progress import live_progress
     from ..solver.relaxations import relax
 
-    case = load(options.case)
+    case = _case(options)
     if options.write is not None:
         check_target(options.write, options.overwrite)
     with live_progress(f"relaxing {case.name}"):
@@ -141,9 +158,7 @@ def _cases(options: argparse.Namespace, report: dict[str, Any]) -> int:
 
 
 def _export(options: argparse.Namespace, report: dict[str, Any]) -> int:
-    from ..inputs.library import load
-
-    case = load(options.case)
+    case = _case(options)
     case.export(options.folder, overwrite=options.overwrite)
     print(f"Wrote {case.name} to {options.folder}")
     return SUCCESS
@@ -182,6 +197,7 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     solve = command("solve", _solve, "find a schedule and prove how good it is")
+    sweep = command("sweep", _sweep, "solve at several carbon prices, caps or other values")
     relax = command("relax", _relax, "compute the bound of a continuous relaxation")
     command("cases", _cases, "list the built-in cases")
     export = command("export", _export, "write a case as CSV files or an .xlsx workbook, to edit")
@@ -190,24 +206,29 @@ def _parser() -> argparse.ArgumentParser:
     command("bench", None, "run the comparisons in the docs")  # `_run` hands it over unparsed
 
     default = "default: %(default)s"
-    for sub in (solve, relax, export):
+    for sub in (solve, sweep, relax, export):
         sub.add_argument(
             "case",
             metavar="CASE",
             help="a built-in case's name, a case folder, a workbook or a pglib-uc file",
         )
+        sub.add_argument("--first", type=int, metavar="HOUR", help="begin at this hour, from 1")
+        sub.add_argument("--hours", type=int, metavar="N", help="take only N hours")
     export.add_argument("folder", metavar="DIR", type=folder_name, help="where to write")
+    sweep_command.add_arguments(sweep)
     methods = ("center-point", "paper", "direct", "reference")
-    solve.add_argument("--method", choices=methods, default=methods[0], help=default)
-    solve.add_argument(
-        "--gap", type=float, default=0.0005, help=f"stop at this gap (0.01 is 1 %%); {default}"
-    )
-    solve.add_argument(
-        "--threads", type=int, metavar="N", help="use at most N cores; default: up to two"
-    )
+    for sub, gaps in ((solve, "0.0005"), (sweep, "0.0005, or 0.005 with --range")):
+        sub.add_argument("--method", choices=methods, default=methods[0], help=default)
+        sub.add_argument(
+            "--gap", type=float, help=f"stop at this gap (0.01 is 1 %%); default: {gaps}"
+        )
+        sub.add_argument(
+            "--threads", type=int, metavar="N", help="use at most N cores; default: up to two"
+        )
+        sub.add_argument("--out", metavar="DIR", type=folder_name, help="save tables and plots")
     forms = ("original", "cp-la", "s-pw", "pc-pw", "tight")
     relax.add_argument("--formulation", choices=forms, default=forms[0], help=default)
-    for sub, limit in ((solve, 60), (relax, 600)):
+    for sub, limit in ((solve, 60), (sweep, 60), (relax, 600)):
         sub.add_argument("--time-limit", type=float, default=limit, metavar="SECONDS", help=default)
         sub.add_argument("--solver", choices=("cbc", "highs"), default="cbc", help=default)
         sub.add_argument(
@@ -218,9 +239,9 @@ def _parser() -> argparse.ArgumentParser:
             help=f"L + 1 tangents stand in for each fuel curve: L, or exact; {default}",
         )
         sub.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
-    solve.add_argument("--out", metavar="DIR", type=folder_name, help="save the result and a plot")
     relax.add_argument("--write", metavar="FILE", help="write the last LP as an .lp or .mps file")
-    replaced = {solve: "a saved result in DIR", export: "a case in DIR", relax: "FILE"}
+    replaced = {solve: "a saved result in DIR", sweep: "a saved sweep in DIR"}
+    replaced |= {export: "a case in DIR", relax: "FILE"}
     for sub, what in replaced.items():
         sub.add_argument("--overwrite", action="store_true", help=f"replace {what}")
     return parser

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,10 @@ from numpy.typing import NDArray
 
 from ..case import Array, Case, Unit
 from ..case.parts import one_by_one
+from ..case.validate import ramping_reserve
 from ..errors import InputError
-from ..model.fleet import Fleet
 
-ONLINE = 1e-6  # of p_max: an hourly minimum that keeps a unit online although its p_min is 0
+NOISE = 1e-6  # of p_max: too few MW to matter
 
 
 def state_after(unit: Unit, on: NDArray[Any], power: Array) -> dict[str, Any]:
@@ -36,10 +37,8 @@ def continued(before: Case, on: NDArray[Any], power: Array, levels: Array, case:
         for row, unit in enumerate(earlier)
         if not unit.renewable
     }
-    most = dict(zip(case.unit_names, case.hourly_limits()[1][:, 0], strict=True))
-    can_run = {
-        name for name, least in zip(most, case.column("p_min"), strict=True) if most[name] >= least
-    }
+    is_available = case.hourly_limits()[1][:, 0] >= case.column("p_min")
+    can_run = set(compress(case.unit_names, is_available))
     must_stay = _holding_reserve(before, on, power, can_run)
 
     units: list[Unit] = []
@@ -62,12 +61,10 @@ def _holding_reserve(case: Case, on: NDArray[Any], power: Array, can_run: set[st
     at once, or the schedule's last hour might turn out to have been short of it."""
     if case.ramping_reserve[-1] == 0:
         return set()
-    fleet, names = Fleet.of(case), case.unit_names
-    p = fleet.projected(on, power)
-    held = fleet.headroom(on, p)[:, -1]
-    if_stopping = (fleet.span * (fleet.shut_reserve - p).clip(0))[:, -1]
-    may_stop = (p <= fleet.shut + 1e-6)[:, -1]
-    lost = may_stop * (held - if_stopping).clip(0)
+    names, held = case.unit_names, ramping_reserve(case, on > 0, power)[:, -1]
+    if_stopping = ramping_reserve(case, on > 0, power, stops_at_end=True)[:, -1]
+    may_stop = power[:, -1] <= case.column("shutdown_limit") + NOISE * case.column("p_max")
+    lost = may_stop * (held - if_stopping)
     # The units that have to stop come first, and then as many others as the reserve can spare.
     order = np.lexsort((lost, [name in can_run for name in names]))
     is_too_many = lost[order].cumsum() > held.sum() - case.ramping_reserve[-1]
@@ -75,5 +72,6 @@ def _holding_reserve(case: Case, on: NDArray[Any], power: Array, can_run: set[st
 
 
 def _online_at_first(unit: Unit, hours: int) -> Unit:
+    """The unit with an hourly minimum above 0 in its first hour, even if its p_min is 0."""
     first, *later = unit.minimum or [0.0] * hours
-    return replace(unit, minimum=[max(first, unit.p_min, ONLINE * unit.p_max), *later])
+    return replace(unit, minimum=[max(first, unit.p_min, NOISE * unit.p_max), *later])

@@ -17,12 +17,9 @@ from matplotlib.ticker import MaxNLocator
 from ..case import Array, Case
 from ..errors import InputError
 from .chart import COLORS, axes, hour_axis, legend, short
-from .chart import FIGURE_SIZE as FIGURE_SIZE
 from .colors import colors_of
 from .layers import By, Layer, layers_of
 from .outcome import Result, books_of, flows_of, price_columns, schedule_of
-
-_legend, _short = legend, short  # the names by which lab/race_plots.py calls them
 
 _OFFLINE = "#EEEEEE"
 _MOST_NAMED_ROWS = 30

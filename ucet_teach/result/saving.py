@@ -7,9 +7,10 @@ import json
 import math
 import reprlib
 import warnings
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 
@@ -35,6 +36,8 @@ from .outcome import (
     storage_columns,
 )
 
+T = TypeVar("T")
+
 FORMAT_VERSION = 4
 FILES = ("result.json", *RESULT_TABLES, "dispatch.png", "storage-levels.png", "prices.png")
 MAX_RESULT_BYTES = 1_000_000_000  # about three times the result of the largest case allowed
@@ -42,26 +45,22 @@ MAX_RESULT_BYTES = 1_000_000_000  # about three times the result of the largest 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
     """The work behind `Result.save`."""
+    from . import pictures
+
     check_targets(folder, FILES, overwrite=overwrite)
-    record = {
-        "format_version": FORMAT_VERSION,
-        **result.to_dict(),
-        "input": json_ready(asdict(result.case)),
-    }
-    lines = [f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items()]
-    contents = {"result.json": ("{\n" + ",\n".join(lines) + "\n}\n").encode("ascii")}
+    contents = {"result.json": json_bytes(record_of(result))}
     if result.on is not None:
         contents["schedule.csv"] = _table(schedule_columns(result))
         contents["accounts.csv"] = _table(books_of(result).accounts(result.prices))
-        contents["dispatch.png"] = _picture(result, "dispatch")
+        contents["dispatch.png"] = picture(pictures.dispatch, result)
         if result.case.storage:
             contents["schedule-storage.csv"] = _table(storage_columns(result))
-            contents["storage-levels.png"] = _picture(result, "storage")
+            contents["storage-levels.png"] = picture(pictures.storage, result)
         if result.case.shed_price:
             contents["schedule-shed.csv"] = _table(shed_columns(result))
     if result.prices is not None:
         contents["prices.csv"] = _table(price_columns(result))
-        contents["prices.png"] = _picture(result, "prices")
+        contents["prices.png"] = picture(pictures.prices, result)
     write_files(folder, contents, overwrite=overwrite)
     for name in set(FILES) - set(contents):  # an earlier schedule would pass for this result's
         try:
@@ -70,12 +69,28 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
             raise InputError(f"cannot remove the earlier {name}: {error.strerror}") from None
 
 
+def record_of(result: Result) -> dict[str, Any]:
+    return {**result.to_dict(), "input": json_ready(asdict(result.case))}
+
+
+def json_bytes(record: dict[str, Any]) -> bytes:
+    """A saved file: the format's version, and then a line for each key."""
+    keys = {"format_version": FORMAT_VERSION, **record}
+    lines = [f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in keys.items()]
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode("ascii")
+
+
 def load_result(path: str | Path) -> Result:
     """Read a saved result from its folder or its result.json. The schedule is checked again."""
+    return restored(*read_record(path, "result.json"), result_from)
+
+
+def read_record(path: str | Path, name: str) -> tuple[Path, dict[str, Any]]:
+    """The saved file, which has this `name` if `path` is a folder, and what it holds."""
     try:
         path = Path(path).expanduser()
         if path.is_dir():
-            path /= "result.json"
+            path /= name
         data = read_bytes(path, MAX_RESULT_BYTES)
         text = data.decode(json.detect_encoding(data))
     except OSError as error:
@@ -92,8 +107,15 @@ def load_result(path: str | Path) -> Result:
             f"{path} has format version {version}, and this release reads up to"
             f" {FORMAT_VERSION}. Upgrade ucet-teach to open it"
         )
+    if ("results" in record) != (name == "sweep.json"):
+        raise InputError(f"{path} is no {name}; load_result opens a result, and load_sweep a sweep")
+    return path, record
+
+
+def restored(path: Path, record: dict[str, Any], build: Callable[[dict[str, Any]], T]) -> T:
+    """What `build` makes of a file's record, or an InputError that says how it is damaged."""
     try:
-        return _result(_upgraded(record))
+        return build(record)
     except KeyError as error:
         raise InputError(f"{path} is damaged: {error} is missing") from None
     except (TypeError, ValueError, AttributeError, OverflowError) as error:
@@ -115,20 +137,22 @@ def _table(columns: dict[str, list[Any]]) -> bytes:
     return csv_bytes([columns, *zip(*columns.values(), strict=True)])
 
 
-def _picture(result: Result, kind: str) -> bytes:
+def picture(draw: Callable[..., object], subject: object) -> bytes:
+    """One of the plots, as a PNG file."""
     from matplotlib.figure import Figure  # unlike pyplot, it needs no display and keeps no state
 
-    from . import pictures
+    from .chart import FIGURE_SIZE
 
-    figure, picture = Figure(figsize=pictures.FIGURE_SIZE, layout="constrained"), io.BytesIO()
-    getattr(pictures, kind)(result, figure.add_subplot())
+    figure, file = Figure(figsize=FIGURE_SIZE, layout="constrained"), io.BytesIO()
+    draw(subject, figure.add_subplot())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(picture, format="png", dpi=150)
-    return picture.getvalue()
+        figure.savefig(file, format="png", dpi=150)
+    return file.getvalue()
 
 
-def _result(record: dict[str, Any]) -> Result:
+def result_from(record: dict[str, Any]) -> Result:
+    record = _upgraded(record)
     status, case = record["status"], _case(record["input"])
     if status not in get_args(Status):
         raise ValueError(f"{status!r} is not a status")

@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -162,8 +163,15 @@ class PriceCurve(Sweep):
     @property
     def switching_prices(self) -> list[float]:
         """The prices at which one of the schedules found takes over from another."""
-        lines = self._envelope
-        return [dirtier.meets(cleaner) for dirtier, cleaner in zip(lines, lines[1:], strict=False)]
+        return [dirtier.meets(cleaner) for dirtier, cleaner in pairwise(self._envelope)]
+
+    @property
+    def commitment_prices(self) -> list[float]:
+        """Those of the `switching_prices` at which a unit starts or stops at other hours. At the
+        rest, only outputs change."""
+        commitments = [schedule_of(line.result)[0] for line in self._envelope]
+        changes = [not np.array_equal(*pair) for pair in pairwise(commitments)]
+        return list(compress(self.switching_prices, changes))
 
     def result_at(self, price: float) -> Result:
         """The best schedule known at this price, replayed there, with the curve's bound."""
@@ -204,10 +212,12 @@ class PriceCurve(Sweep):
         else:
             lines.append(f"The gap is at most {100 * self.gap:.3f} % at {every_price}")
         if self._has_schedule:
-            prices = ", ".join(f"{price:,.2f}" for price in self.switching_prices)
-            lines.append(
-                f"The schedule changes at {prices} $/t" if prices else "It has one schedule"
-            )
+            committing = self.commitment_prices
+            others = [price for price in self.switching_prices if price not in committing]
+            changes = {"The commitment changes": committing, "Only outputs change": others}
+            for what, prices in changes.items():
+                if prices:
+                    lines.append(f"{what} at {', '.join(f'{p:,.2f}' for p in prices)} $/t")
         return "\n".join(lines)
 
     @property
@@ -265,4 +275,10 @@ def least_size(end_costs: Sequence[float]) -> float:
 
 
 def label(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:,.10g}"
+    return (
+        value
+        if isinstance(value, str)
+        else f"{value:,.6g}"
+        if abs(value) < 1e5
+        else f"{value:,.0f}"
+    )

@@ -160,8 +160,11 @@ def _joined(case: Case, days: list[Result], options: dict[str, Any], began: floa
 
     on, power = (np.hstack(parts) for parts in zip(*map(schedule_of, days), strict=True))
     each = [flows_of(day) for day in days]
+    hourly: dict[str, Any] = {
+        name: np.hstack([getattr(part, name) for part in each]) for name in Flows.HOURLY
+    }
     flows = Flows(
-        **{name: np.hstack([getattr(part, name) for part in each]) for name in Flows.HOURLY},
+        **hourly,
         added_cost=sum(part.added_cost for part in each),
         added_emissions=sum(part.added_emissions for part in each),
     )

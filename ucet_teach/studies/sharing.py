@@ -32,7 +32,7 @@ MARKET_FIELDS = {"market", *SHORTHANDS, *(field.name for field in fields(Market)
 PRICES = ("carbon_price", "buy_price", "sell_price")
 # More of one of these never costs more.
 QUANTITIES = ("cap", "allowance", "buy_limit", "sell_limit")
-NEGLIGIBLE = 1e-7  # of the cost: a schedule that saves no more has the same prices
+NEGLIGIBLE = 1e-7  # of the cost: two dispatches that differ by no more have the same prices
 MOST_PASSES = 5  # of handing schedules on, each of which may improve them for a third point
 
 
@@ -100,33 +100,34 @@ class Sharing:
             is_complete = True
         found = list(results)
         for number, own in enumerate(found):
-            better = self._cheaper(own, found, by=0)
+            better = self._cheaper(own, found)
             if better and (replayed := repriced(better, own.case)):
-                is_alike = np.array_equal(own.on, better.on) and not self._cheaper(own, [better])  # type: ignore[arg-type]
-                replayed = replace(replayed, prices=own.prices if is_alike else None, seconds=0)
-                results[number] = self._merged(own, replayed)
+                prices = own.prices if self._is_alike(own, better) else None
+                results[number] = self._merged(own, replace(replayed, prices=prices, seconds=0))
         return is_complete
 
     def _dispatch_cheaper_schedules(self, results: list[Result]) -> bool:
         """Dispatch a borrowed commitment afresh, which also gives its prices. True if any was."""
         has_changed = False
         for number, own in enumerate(results):
-            if better := self._cheaper(own, results):
+            if (better := self._cheaper(own, results)) and not self._is_alike(own, better):
                 again = self.solve(own.case, None, (), start=better, target=math.inf)
                 if again.message.startswith("interrupted"):
                     raise KeyboardInterrupt
-                if self._cheaper(own, [again]):
+                if self._is_alike(again, better) or self._cheaper(own, [again]):
                     results[number], has_changed = self._merged(own, again), True
         return has_changed
 
-    def _cheaper(
-        self, own: Result, others: Sequence[Result], by: float = NEGLIGIBLE
-    ) -> Result | None:
-        """The one whose schedule is cheapest on `own`'s case, if it saves more than this share."""
-        best = min(others, key=lambda other: self._cost_on(own.case, other))
-        cost = self._cost_on(own.case, best)
-        own_cost = math.inf if own.cost is None else min(own.cost, self._cost_on(own.case, own))
-        return best if cost + by * abs(cost) < own_cost and best is not own else None
+    def _cheaper(self, own: Result, others: Sequence[Result]) -> Result | None:
+        """The one whose schedule is cheapest on `own`'s case, if it is cheaper than `own`'s."""
+        best = min([own, *others], key=lambda other: self._cost_on(own.case, other))
+        return None if best is own else best
+
+    def _is_alike(self, own: Result, other: Result) -> bool:
+        """Is the other schedule, on `own`'s case, the same but for rounding in its dispatch?"""
+        if own.on is None or other.on is None or not np.array_equal(own.on, other.on):
+            return False
+        return math.isclose(own.cost or 0, self._cost_on(own.case, other), rel_tol=NEGLIGIBLE)
 
     def _cost_on(self, case: Case, result: Result) -> float:
         """What the result's schedule costs under this case's market, or inf if that is not known
@@ -153,8 +154,9 @@ def with_bound(result: Result, bound: float, gap: float) -> Result:
     if result.cost is None or bound == -math.inf:
         return result
     own = -math.inf if result.lower_bound is None else result.lower_bound
-    result = replace(result, lower_bound=min(max(bound, own), result.cost))
-    if max(bound, own) >= sufficient_bound(result.cost, gap):
+    cost, bound = result.cost, max(bound, own)
+    result = replace(result, lower_bound=min(bound, cost))
+    if bound >= sufficient_bound(cost, gap):
         return replace(result, status="optimal", message="the gap is met")
     return result
 

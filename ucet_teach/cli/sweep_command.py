@@ -1,0 +1,65 @@
+"""`ucet-teach sweep`: solve a case at several values of one field."""
+
+from __future__ import annotations
+
+import argparse
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from ..errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "field",
+        metavar="FIELD",
+        help="carbon_price, cap, or any field of the market, the units or the stores",
+    )
+    parser.add_argument(
+        "values",
+        metavar="VALUE",
+        nargs="+",
+        help="numbers, or FIRST:LAST:STEP as in 0:75:7.5",
+    )
+    parser.add_argument(
+        "--range",
+        action="store_true",
+        help="prove the gap at every carbon_price between two values",
+    )
+    parser.add_argument("--only", action="append", metavar="NAME", help="change this unit or store")
+    parser.add_argument(
+        "--only-fuel", action="append", metavar="FUEL", help="change the units with this fuel"
+    )
+
+
+def study(case: Any, options: argparse.Namespace, solve_options: dict[str, Any]) -> Any:
+    """The sweep or price curve that the arguments ask for."""
+    from ..studies.sharing import DEFAULTS
+    from ..studies.sweeping import MOST_POINTS, price_curve, sweep
+
+    field = options.field.replace("-", "_")
+    texts = [text for given in options.values for text in given.split(",") if text]
+    values = [float(value) for text in texts for value in _numbers(text, MOST_POINTS)]
+    if not options.range:
+        if field in ("case", "only", "only_fuel", *DEFAULTS):
+            raise InputError(f"{field} is an option, and not a field of the case")
+        keywords = {field: values, "only": options.only, "only_fuel": options.only_fuel}
+        return sweep(case, **keywords, **solve_options)
+    if field != "carbon_price" or len(values) != 2 or options.only or options.only_fuel:
+        raise InputError("--range takes carbon_price and two values, as in: carbon_price 0 100")
+    return price_curve(case, *values, **solve_options)
+
+
+def _numbers(text: str, most: int) -> list[Decimal]:
+    """One number, or FIRST:LAST:STEP. In decimals, steps of 0.1 end at LAST exactly."""
+    try:
+        numbers = [Decimal(part) for part in text.split(":")]
+        if len(numbers) == 1 and not numbers[0].is_nan():
+            return numbers
+        first, last, step = numbers
+        steps = (last - first) / step
+        if 0 <= steps < most:
+            return [first + k * step for k in range(int(steps) + 1)]
+    except (InvalidOperation, ArithmeticError, ValueError):
+        raise InputError(f"{text!r} is neither a number nor FIRST:LAST:STEP") from None
+    raise InputError(f"the steps of {text} must lead from FIRST to LAST, in up to {most:,} values")
