@@ -90,7 +90,8 @@ def _faults(case: Case) -> Iterator[Fault]:
         # NaN fails every comparison, so a bad value sets off no second, misleading fault.
         sound = {column: math.nan if causes[column] else values[column] for column in values}
         found = [("name", _name_fault(unit.name)), *causes.items(), *_contradictions(sound)]
-        found += [("fuel", "" if unit.fuel == "" else _name_fault(unit.fuel))]
+        if not isinstance(unit.fuel, str) or unit.fuel:  # it may be left empty
+            found += [("fuel", _name_fault(unit.fuel))]
         found += _list_faults(unit, sound, case.hours)
         yield from (Fault("units", row, column, cause) for column, cause in found if cause)
     unit_names: set[str] = set()
@@ -147,7 +148,7 @@ def _contradictions(unit: Mapping[str, float]) -> Iterator[tuple[str, str]]:
 def _list_faults(unit: Any, sound: Mapping[str, float], hours: int) -> Iterator[tuple[str, str]]:
     """The faults in a unit's curves, start tiers and hourly limits, and in being renewable."""
     causes = {column: _series_fault(getattr(unit, column), hours) for column in SERIES}
-    causes |= {column: _pairs_fault(getattr(unit, column)) for column in UNIT_PAIRS}
+    causes |= {column: pairs_fault(getattr(unit, column)) for column in UNIT_PAIRS}
     yield from causes.items()
     if any(causes.values()):
         return
@@ -203,7 +204,8 @@ def _series_fault(values: Any, hours: int) -> str:
     return ""
 
 
-def _pairs_fault(pairs: Any) -> str:
+def pairs_fault(pairs: Any) -> str:
+    """Why this is no tidy list of pairs, or "" if it is one."""
     if isinstance(pairs, Unreadable):
         return pairs.cause
     if not isinstance(pairs, tuple) or not all(type(p) is tuple and len(p) == 2 for p in pairs):
@@ -219,7 +221,7 @@ def _pairs_fault(pairs: Any) -> str:
 
 
 def _steps_fault(market: Any) -> str:
-    if cause := _pairs_fault(market.buy_steps):
+    if cause := pairs_fault(market.buy_steps):
         return cause
     before = 0.0 if number_fault("buy_price", market.buy_price) else market.buy_price
     for number, (tonnes, price) in enumerate(market.buy_steps):

@@ -124,10 +124,12 @@ class Case:
     ) -> Case:
         """A copy with fields of the case, its market, its units or its stores changed.
 
-        The fields of a unit or store change in the rows that `only` names and in the units that
-        burn `only_fuel`, or else in every row that has them: a renewable has no costs, emissions
-        or limits. A change is a new value, a function of the old one (which gets hourly values as
-        an array), or a dict or Series with either of those for each unit or store that it names.
+        The fields of a unit or store change in the rows or copies that `only` names and in the
+        units that burn `only_fuel`, or else in every row that has them: a renewable has no costs,
+        emissions or limits.
+
+        A change is a new value, a function of the old one (which gets hourly values as an array),
+        or a dict or Series with either of those for each unit or store that it names.
         `carbon_price` sets both of the market's prices, and `cap` is an allowance with no trading.
 
             case.vary(carbon_price=40, demand=lambda mw: 1.05 * mw)

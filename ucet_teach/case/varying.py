@@ -90,8 +90,9 @@ def _varied_market(market: Market, changes: Changes) -> Market:
     buy, sell = new["buy_price"], new["sell_price"]
     if not (isinstance(buy, float) and isinstance(sell, float)):
         return Market(**new)  # for the case's checks to judge
-    if "carbon_price" in changes and "buy_steps" not in changes:  # no step may be cheaper
-        new["buy_steps"] = [(beyond, max(price, buy)) for beyond, price in market.buy_steps]
+    steps = new["buy_steps"]
+    if "carbon_price" in changes and "buy_steps" not in changes and not checks.pairs_fault(steps):
+        new["buy_steps"] = [(beyond, max(price, buy)) for beyond, price in steps]  # none is cheaper
     if "buy_price" in changes and "sell_price" not in changes and sell > buy >= 0:
         warn(
             f"sell_price is still {sell:.12g} $/t, above the new buy_price, so a tonne sold earns "
@@ -115,7 +116,7 @@ def _burning(units: Sequence[Unit], fuels: set[str] | None) -> set[str] | None:
     if missing := sorted(fuels.difference(known)):
         listed = f"the fuels are {', '.join(known)}" if known else "no unit has a `fuel`"
         raise InputError(f"there is no fuel {missing[0]!r}; {listed}")
-    return {unit.name for unit in units if unit.fuel in fuels}
+    return {unit.name for unit in units if str(unit.fuel) in fuels}
 
 
 def _chosen_names(
@@ -126,12 +127,14 @@ def _chosen_names(
     """The names of the rows to change, or None for all. `kinds` has the rows of each kind and
     their changes."""
     chosen = None if named is None and burning is None else {*(named or ()), *(burning or ())}
-    names = {kind: [row.name for row in rows] for kind, (rows, changes) in kinds.items() if changes}
+    names = {
+        kind: [name for row in rows for name in (row.name, *_names_of_copies(row))]
+        for kind, (rows, changes) in kinds.items()
+        if changes
+    }
     known = [name for of_kind in names.values() for name in of_kind]
-    fuels = [unit.fuel for unit in kinds["unit"][0]]
     faults = [
-        checks.unknown(" or ".join(names), name, known)
-        + f"; for every unit with that fuel, write only_fuel={name!r}" * (name in fuels)
+        checks.unknown(" or ".join(names), name, known) + _fuel_hint(name, kinds["unit"][0])
         for name in sorted((named or set()).difference(known))
     ]
     for kind, of_kind in names.items():
@@ -145,17 +148,23 @@ def _chosen_names(
     return chosen
 
 
+def _fuel_hint(name: str, rows: Sequence[Any]) -> str:
+    is_fuel = any(isinstance(row, Unit) and str(row.fuel) == name for row in rows)
+    return f"; for every unit with that fuel, write only_fuel={name!r}" if is_fuel else ""
+
+
 def _varied_rows(
     rows: Sequence[Any], kind: str, chosen: set[str] | None, changes: Changes
 ) -> list[Any]:
-    """The units or stores after the changes. A row of several units is split if a change names
-    one of its copies."""
+    """The units or stores after the changes. A row of several units is split if `only` or a
+    change names one of its copies."""
     by_name = {f: _by_name(f, change) for f, change in changes.items() if _is_by_name(f, change)}
     for_all = {f: change for f, change in changes.items() if f not in by_name}
     named = {name for values in by_name.values() for name in values}
+    singled_out = named | (chosen or set()) if changes else set()
     known, varied_rows = set(), []
     for row in rows:
-        is_split = bool(named) and not named.isdisjoint(_names_of_copies(row))
+        is_split = not singled_out.isdisjoint(_names_of_copies(row))
         for part in one_by_one(row) if is_split else [row]:
             names = [str(row.name), str(part.name)]
             known.update(names)
@@ -164,10 +173,11 @@ def _varied_rows(
                 own = {f: change for f, change in own.items() if f in RENEWABLES_HAVE}
             for name in names:
                 own |= {f: values[name] for f, values in by_name.items() if name in values}
-            is_changed = own and (chosen is None or row.name in chosen)
+            is_changed = own and (chosen is None or not chosen.isdisjoint(names))
             varied_rows.append(type(row)(**_changed(vars(part), own)) if is_changed else part)
     if missing := sorted(named - known):
         hint = "; a Series needs the names as its index" * missing[0].isdecimal()
+        hint += _fuel_hint(missing[0], rows)
         raise InputError(checks.unknown(kind, missing[0], sorted(known)) + hint)
     return varied_rows
 
@@ -184,7 +194,7 @@ def _is_by_name(field: str, change: Any) -> bool:
     if not hasattr(change, "items"):
         return False
     if field in (*field_rules.PAIRS, *field_rules.SERIES):
-        return any(callable(value) or np.iterable(value) for _, value in change.items())
+        return any(v is None or callable(v) or np.iterable(v) for _, v in change.items())
     return True
 
 
