@@ -55,7 +55,7 @@ def load(
     holding a different case is refused. `first` and `hours` choose a `Case.window` of it.
     """
     case = _whole_case(name_or_folder)
-    return case if first is None and hours is None else case.window(first, hours)
+    return announced(case if first is None and hours is None else case.window(first, hours))
 
 
 def _whole_case(name_or_folder: str | os.PathLike[str]) -> Case:
@@ -65,9 +65,9 @@ def _whole_case(name_or_folder: str | os.PathLike[str]) -> Case:
     if isinstance(name_or_folder, str) and name_or_folder in case_names():
         return _built_in(name_or_folder)
     if os.path.isdir(folder):
-        return announced(read_folder(folder))
+        return read_folder(folder)
     if read := _FILE_READERS.get(folder.suffix.lower()):
-        return announced(read(folder))
+        return read(folder)
     if os.path.exists(folder):
         raise InputError(
             f"{folder} is a file, but neither an .xlsx workbook nor a pglib-uc .json file; "
@@ -86,7 +86,9 @@ def _built_in(name: str) -> Case:
     if not any(path.name.lower() == "units.csv" for path in Path(name).glob("*")):
         return case
     with suppress(InputError):
-        if read_folder(Path(name)) == case:
+        theirs = read_folder(Path(name))
+        names_fuels = any(unit.fuel for unit in theirs.units)  # `==` does not compare them
+        if theirs == case and (not names_fuels or theirs.fuels == case.fuels):
             return case
     raise InputError(
         f"{name!r} is both a built-in case and a folder here, and they differ; "
