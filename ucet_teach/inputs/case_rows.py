@@ -1,4 +1,4 @@
-"""A case as tables of cells. What lies beyond the paper's model is written only if it is used."""
+"""A case as tables of cells. Fuels, and all beyond the paper's model, are written if used."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from dataclasses import astuple, fields
 from typing import Any
 
 from ..case import Case, Market, Store, Unit, field_rules
-from ..case.parts import EXTENSIONS
-from .cells import pairs_text
+from ..case.parts import EXTENSIONS, UNIT_FIELDS
+from .cells import label_text, pairs_text
 from .columns import NAMED_ROWS
 from .layout import escaped
 
@@ -17,16 +17,15 @@ Rows = list[list[Any]]  # beginning with the header
 def to_rows(case: Case) -> dict[str, Rows]:
     """The tables of a case, by kind."""
     used = case.beyond_the_paper()
-    columns = [field.name for field in fields(Unit) if field.name not in EXTENSIONS]
-    columns += [
-        column for column in EXTENSIONS if column in used and column not in field_rules.SERIES
-    ]
+    used += ["fuel"] * any(unit.fuel for unit in case.units)
+    unused = {*EXTENSIONS, "fuel", "buy_steps"}.difference(used)
+    columns = [name for name in UNIT_FIELDS if name not in (*unused, *field_rules.SERIES)]
     hourly = ["demand", "reserve", *(column for column in field_rules.HOURLY if column in used)]
-    market = [field.name for field in fields(Market)]
+    market = [field.name for field in fields(Market) if field.name not in unused]
     tables = {
         "units": [columns, *([_cell(unit, column) for column in columns] for unit in case.units)],
         "demand": _by_hour({column: getattr(case, column) for column in hourly}),
-        "market": [market, [getattr(case.market, column) for column in market]],
+        "market": [market, [_cell(case.market, column) for column in market]],
     }
     for kind in field_rules.SERIES:
         if kind in used:
@@ -39,16 +38,22 @@ def to_rows(case: Case) -> dict[str, Rows]:
 
 
 def to_file_rows(case: Case) -> dict[str, Rows]:
-    """The tables as a file holds them: 100 for 100.0, and no name that passes for a remark."""
+    """The tables as a file holds them: 100 for 100.0, no name that passes for a remark, and no
+    fuel that passes for a number."""
     tables = to_rows(case)
     for kind in NAMED_ROWS.keys() & tables:
         for row in tables[kind][1:]:
             row[0] = escaped(row[0])
+    header, *units = tables["units"]
+    if "fuel" in header:
+        position = header.index("fuel")
+        for row in units:
+            row[position] = label_text(row[position])
     return {kind: [[*map(_plain, row)] for row in rows] for kind, rows in tables.items()}
 
 
-def _cell(unit: Unit, column: str) -> Any:
-    value = getattr(unit, column)
+def _cell(row: Unit | Market, column: str) -> Any:
+    value = getattr(row, column)
     return pairs_text(value) if column in field_rules.PAIRS else value
 
 

@@ -153,12 +153,14 @@ def _unit(values: dict[str, Any]) -> Unit:
         fields = _filled(given, "units")
         if fields.get("p_min", EMPTY) is EMPTY:
             fields["p_min"] = 0
-    elif values.get("cost_curve", EMPTY) is not EMPTY:
-        given = {c: v for c, v in values.items() if not (is_empty(v) and c in COST_TERMS)}
-        fields = _filled(given, "units", EMISSION_TERMS)
     else:
-        only_cost = () if "cost_linear" in values else ("cost_curve",)
-        fields = _filled(values, "units", (*COST_TERMS, *EMISSION_TERMS, *only_cost))
+        given, needed = values, [] if "cost_linear" in values else ["cost_curve"]
+        for corners, terms in (("cost_curve", COST_TERMS), ("emission_curve", EMISSION_TERMS)):
+            if values.get(corners, EMPTY) is EMPTY:
+                needed += terms
+            else:
+                given = {c: v for c, v in given.items() if not (is_empty(v) and c in terms)}
+        fields = _filled(given, "units", tuple(needed))
     if "ramp" in fields:
         ramp = fields.pop("ramp")
         for column in STANDS_FOR["ramp"]:

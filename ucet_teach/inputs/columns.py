@@ -8,7 +8,6 @@ from .measures import ENERGY, MASS, MONEY, POWER, TIME, Quantity
 
 TEXT = Quantity("text")
 NUMBER = Quantity("a plain number")
-PAIRS = Quantity("pairs in MW, hours and $, under a heading with no unit")
 HOURS = Quantity("in hours", TIME)
 MW = Quantity("in MW", POWER, loose_times=(1,))
 RESERVE = Quantity("in MW, or in % of demand", POWER, loose_times=(1,), takes_percent=True)
@@ -20,6 +19,9 @@ PRICE = Quantity("in $ per tonne", (1, -1, 0, 0))
 PER_MWH = Quantity("in $ per MWh", (1, 0, -1, -1), loose_times=(0,))
 STORE_MW = Quantity("in MW", POWER)  # never MWh, which beside a store means what it holds
 SHARE = Quantity("a share of 1, or in %", takes_percent=True)
+COST_PER_HOUR = Quantity("in $ per hour", (1, 0, 0, -1), loose_times=(0,))
+TONNES_PER_HOUR = Quantity("in tonnes per hour", (0, 1, 0, -1), loose_times=(0,))
+TONNES_PER_MWH = Quantity("in tonnes per MWh", (0, 1, -1, -1), loose_times=(0,))
 
 
 class Column(NamedTuple):
@@ -30,6 +32,10 @@ class Column(NamedTuple):
     aliases: str = ""
     if_unit_fits: str = ""
     is_required: bool = False
+
+
+def _pairs(first: Quantity, second: Quantity, units: str) -> Quantity:
+    return second._replace(wanted=f"pairs in ({units})", first=first)
 
 
 def _letters(*prefixes: str) -> str:
@@ -63,7 +69,7 @@ UNITS = {
         is_required=True,
     ),
     "cost_fixed": Column(
-        Quantity("in $ per hour", (1, 0, 0, -1), loose_times=(0,)),
+        COST_PER_HOUR,
         "no load cost, no load, nlc, fixed cost, constant cost, cost constant",
         f"{COST_LETTERS}, constant, fixed",
     ),
@@ -115,12 +121,12 @@ UNITS = {
     ),
     "initial_power": Column(MW, "p0, initial output, p init, p ini, power output t0", "initial"),
     "emission_fixed": Column(
-        Quantity("in tonnes per hour", (0, 1, 0, -1), loose_times=(0,)),
+        TONNES_PER_HOUR,
         "no load emission, no load emissions, fixed emission, fixed emissions, emissions fixed",
         EMISSION_LETTERS,
     ),
     "emission_linear": Column(
-        Quantity("in tonnes per MWh", (0, 1, -1, -1), loose_times=(0,)),
+        TONNES_PER_MWH,
         "linear emission, linear emissions, emissions linear",
         f"{EMISSION_LETTERS}, co2, emission, emissions, emission rate, emission factor, co2 rate, "
         "co2 emissions, co2 intensity, carbon intensity, emission intensity",
@@ -130,15 +136,29 @@ UNITS = {
         "quadratic emission, quadratic emissions, emissions quadratic",
         EMISSION_LETTERS,
     ),
+    "fuel": Column(TEXT, "fuel type, fuel name, primary fuel, energy source, carrier"),
     "must_run": Column(NUMBER),
     "renewable": Column(NUMBER),
     "always_ramps": Column(NUMBER),
-    "cost_curve": Column(PAIRS),
-    "start_costs": Column(PAIRS),
+    "cost_curve": Column(_pairs(MW, COST_PER_HOUR, "MW -> $/h")),
+    "start_costs": Column(_pairs(HOURS, PER_START, "h -> $")),
     "shutdown_cost": Column(
         Quantity("in $ for each stop", MONEY),
         "shutdown costs, stop cost, stopping cost, sd cost, sdc",
         "sd, shutdown",
+    ),
+    "start_emissions": Column(
+        Quantity("in tonnes for each start", MASS),
+        "start emission, startup emissions, startup emission, emissions per start, start co2, "
+        "startup co2, co2 per start",
+    ),
+    "emission_curve": Column(
+        _pairs(MW, TONNES_PER_HOUR, "MW -> t/h"), "emissions curve, co2 curve"
+    ),
+    "free_rate": Column(
+        TONNES_PER_MWH,
+        "free allocation rate, free allowance rate",
+        "free allocation, free allowance, free allowances, allocation rate, benchmark",
     ),
 }
 CLOCK = {
@@ -181,6 +201,9 @@ MARKET = {
     "sell_price": Column(PRICE, "selling price, sale price"),
     "buy_limit": Column(TONNES, "buying limit, purchase limit"),
     "sell_limit": Column(TONNES, "selling limit, sale limit"),
+    "buy_steps": Column(
+        _pairs(TONNES, PRICE, "t -> $/t"), "buying steps, buy price steps, price steps, price tiers"
+    ),
 }
 STORAGE = {
     "name": Column(

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..case import Case
+from ..case import Case, Market
 from ..case.checks import thermal_fields
 from ..case.field_rules import EFFICIENCIES
 from .columns import COST_TERMS, EMISSION_TERMS
@@ -56,9 +56,13 @@ def _adds_up(total: Record, rows: list[Record]) -> bool:
 
 
 def check_renewables(rows: list[Record], findings: Findings) -> None:
-    """A row marked renewable that has costs or limits, such as biomass, is an ordinary unit."""
+    """A row marked renewable that has costs or limits, such as biomass, is an ordinary unit.
+
+    A `free_rate` is no such sign, since wind may be given one too: the case refuses that.
+    """
     for place, values in rows:
-        if values.get("renewable") == 1 and (columns := thermal_fields(values)):
+        is_marked = values.get("renewable") == 1
+        if is_marked and (columns := [c for c in thermal_fields(values) if c != "free_rate"]):
             values["renewable"] = 0
             findings.notes.append(
                 f"{place}: ignoring renewable, since {values.get('name')!r} has a {columns[0]}; "
@@ -117,8 +121,7 @@ def about_case(case: Case) -> Iterator[str]:
     thermal = [unit for unit in case.units if not unit.renewable]
     if 0 < max(case.reserve) < 1 and min(case.demand) >= 100:
         yield "every reserve is below 1 and is read as MW; for a share, write 10 under reserve (%)"
-    if case.market.buy_price and not _any_set(thermal, EMISSION_TERMS):
-        yield "the market has a price, but no unit has emissions"
+    yield from _about_carbon(case.market, thermal)
     if thermal and not _any_set(thermal, (*COST_TERMS, "cost_curve")):
         yield "no unit has a fuel cost"
     for unit in case.units:
@@ -139,6 +142,16 @@ def about_case(case: Case) -> Iterator[str]:
         if 0 < store.initial_level <= 1 and store.capacity >= 10:
             reading = f"{store.initial_level:g} MWh; for half full, write 50%"
             yield f"the initial_level of {store.name!r} is read as {reading}"
+
+
+def _about_carbon(market: Market, units: list[Any]) -> Iterator[str]:
+    emits = _any_set(units, (*EMISSION_TERMS, "emission_curve", "start_emissions"))
+    if (market.buy_price or market.buy_steps) and not emits:
+        yield "the market has a price, but no unit has emissions"
+    if market == Market(0, 0) and _any_set(units, ("free_rate",)):
+        yield "free_rate earns allowances, but without a market they are worth nothing"
+    if market.buy_steps and market.buy_steps[0][0] >= market.buy_limit:
+        yield f"buy_steps has no effect, since buy_limit is {market.buy_limit:.12g} t"
 
 
 def _any_set(units: list[Any], fields: tuple[str, ...]) -> bool:

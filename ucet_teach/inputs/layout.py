@@ -126,6 +126,7 @@ def arrange(
             header = _with_units(header, row)
             body.remove(row)
         elif runs_down and not any(map(is_number, row.cells)):
+            _check_for_split_pairs(row, source)
             findings.notes.append(f"{source}, {row.place}: ignoring it, as it holds only text")
             body.remove(row)
 
@@ -201,6 +202,13 @@ def _transposed(rows: list[Row]) -> list[Row]:
         raise InputError(f"a transposed table is beyond the limit of {MAX_CELLS:,} cells")
     columns = enumerate(zip_longest(*(cells for _, cells in rows), fillvalue=""), start=1)
     return [Row(f"column {n}", [*cells]) for n, cells in columns if not all(map(is_empty, cells))]
+
+
+def _check_for_split_pairs(row: Row, source: str) -> None:
+    for cell in map(str, row.cells):
+        if re.fullmatch(rf"[\d.,| ]+(({measures.ARROW.pattern})[\d.,| ]+)+", cell[:200]):
+            advice = "put all the pairs in one cell, in quotation marks if it holds the separator"
+            raise InputError(f"{source}, {row.place}: {cell!r:.40} has no place here; {advice}")
 
 
 def _gives_units(row: Row) -> bool:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from ..case import field_rules
 from ..case.parts import EXTENSIONS
 from . import headings
+from .cells import is_figure
 from .columns import COST_TERMS, EMISSION_TERMS, LABELS, STANDS_FOR, TABLES
 from .findings import Findings
 from .headings import ALIAS, BY_UNIT, OWN_NAME, Heading, key, words
 from .layout import Table
-from .measures import MASS, MONEY, UNSTATED, Measure
+from .measures import MASS, MONEY, POWER, UNSTATED, Measure
 
 # Words that add nothing to a column's name: `reserve level` is the reserve, `reserve price` is not.
 _FILLERS = {"the", "of", "total", "hourly", "required", "value", "level", "max", "coefficient"}
@@ -24,9 +25,13 @@ _CURVE_WORDS = {  # what a heading may hold if it is meant as a term of the curv
 _RENEWABLES = re.compile(r"wind|solar|pv|renewable|hydro|^res$")
 _EFFICIENCY = re.compile(r"eff|roundtrip|^(rte|eta|η)")
 # The absence of these is nothing to mention.
-_UNLISTED = (*EXTENSIONS, *STANDS_FOR, "date", "ramping_reserve", "shed_price", "bus")
+_UNLISTED = {*EXTENSIONS, *STANDS_FOR, "date", "ramping_reserve", "shed_price"}
+_UNLISTED |= {"bus", "fuel", "buy_steps"}
 # Some aliases of these lie too near other headings to spot a slip by: `op cost` and `stop cost`.
-_SLIPS_BY_OWN_NAME = ("shutdown_cost", "shed_price")
+_SLIPS_BY_OWN_NAME = {"shutdown_cost", "shed_price"}
+_SLIPS_BY_OWN_NAME |= {"start_emissions", "emission_curve", "free_rate", "buy_steps"}
+# What these pairs are made of. Beside a heading in kt or kW, they must say what they are in.
+_MADE_OF = {"buy_steps": (MASS, MONEY), "emission_curve": (POWER, MASS)}
 
 
 class Match(NamedTuple):
@@ -36,8 +41,9 @@ class Match(NamedTuple):
 
 def match(table: Table, kind: str, findings: Findings) -> dict[str, Match]:
     """Where each column is. Every other heading over values gets a fault or a warning."""
-    parsed = [headings.understood(text, kind) for text in table.header]
+    parsed = [_understood(table, position, kind) for position in range(len(table.header))]
     found = _claims(parsed, kind, table.source, findings)
+    _check_units_of_pairs(table, kind, found, findings)
     taken = {position for position, _ in found.values()}
     absent = [column for column in TABLES[kind] if column not in found]
     for both in STANDS_FOR.keys() & found:
@@ -73,20 +79,51 @@ def match(table: Table, kind: str, findings: Findings) -> dict[str, Match]:
     return found
 
 
+def _understood(table: Table, position: int, kind: str) -> Heading:
+    """`Fuel` with a unit, or over numbers, is a price or an amount, which no column takes."""
+    heading = headings.understood(table.header[position], kind)
+    if not _is_about_fuel(heading.text, kind):
+        return heading
+    has_unit = heading.measure != UNSTATED
+    has_figures = any(is_figure(cell, table.is_file) for cell in table.column(position))
+    return heading._replace(meanings=()) if has_unit or has_figures else heading
+
+
+def _is_about_fuel(text: str, kind: str) -> bool:
+    return any(meaning.column == "fuel" for meaning in headings.understood(text, kind).meanings)
+
+
+def _check_units_of_pairs(
+    table: Table, kind: str, found: dict[str, Match], findings: Findings
+) -> None:
+    for column, made_of in _MADE_OF.items():
+        own = found.get(column)
+        if own is None or own.measure != UNSTATED or not table.holds_values(own.position):
+            continue
+        for position, measure in found.values():
+            if any(symbol.exponents in made_of and symbol.size != 1 for symbol in measure.symbols):
+                findings.faults.append(
+                    f"{table.source}, column {column}: its units are in doubt beside "
+                    f"{table.header[position]!r:.40}; add them to its heading, "
+                    f"as for {TABLES[kind][column].quantity.wanted}"
+                )
+                break
+
+
 def _claims(parsed: list[Heading], kind: str, source: str, findings: Findings) -> dict[str, Match]:
     """The best heading for each column. Our own name beats a book's, so that an extra column
     called `Load` or `a` changes nothing in a table that has `demand` or `cost_fixed`."""
     claims: dict[str, list[tuple[int, int, int]]] = {}
     for position, heading in enumerate(parsed):
         if meaning := headings.decided(heading, TABLES[kind]):
-            is_label = meaning.column in (*LABELS.values(), "date")
+            is_label = meaning.column in (*LABELS.values(), "date", "fuel")
             claim = meaning.rank, meaning.order if is_label else 0, position
             claims.setdefault(meaning.column, []).append(claim)
     found = {}
     for column, rivals in claims.items():
         (*standing, position), *others = sorted(rivals)
         found[column] = Match(position, parsed[position].measure or UNSTATED)
-        if others and list(others[0][:2]) == standing:
+        if others and list(others[0][:2]) == standing and column != "fuel":  # a mere label
             both = f"{parsed[position].text!r:.40} and {parsed[others[0][2]].text!r:.40}"
             advice = "; a table printed in blocks must become one" if column == "hour" else ""
             cause = f"the heading appears twice, as {both}{advice}"
@@ -95,8 +132,10 @@ def _claims(parsed: list[Heading], kind: str, source: str, findings: Findings) -
     label = LABELS.get(kind)
     if label == "hour" and label not in found and "date" in found:
         found[label] = found.pop("date")
-    if label and label not in found and parsed and not key(parsed[0].text):
-        found[label] = Match(0)  # the empty corner of a printed table, or of one that pandas wrote
+    # The corner of a printed table, or of one that pandas wrote, may be empty or say `Fuel`.
+    is_corner = parsed and (not key(parsed[0].text) or _is_about_fuel(parsed[0].text, kind))
+    if label and label not in found and is_corner:
+        found[label] = Match(0)
     for both, columns in STANDS_FOR.items():
         if all(column in found for column in columns):
             found.pop(both, None)
@@ -165,7 +204,12 @@ def _misspelt(heading: Heading, kind: str, absent: list[str]) -> str | None:
     for spelling, (meaning, *_) in headings.spellings(kind).items():
         is_close = abs(len(spelling) - len(stem)) <= 2 or spelling == bare
         last_rank = OWN_NAME if meaning.column in _SLIPS_BY_OWN_NAME else ALIAS
-        if meaning.rank <= last_rank and len(spelling) > 3 and is_close:
+        if (
+            meaning.rank <= last_rank
+            and len(spelling) > 3
+            and is_close
+            and meaning.column != "fuel"
+        ):
             blocks = SequenceMatcher(None, stem, spelling).get_matching_blocks()
             slips = len(stem) + len(spelling) - 2 * sum(block.size for block in blocks)
             if bare == key(meaning.column) or slips <= (2 if len(spelling) > 5 else 1):
@@ -191,6 +235,8 @@ def _described(heading: Heading, position: int, kind: str) -> str:
         )
     elif stem in field_rules.SERIES:
         hint = f"hourly limits belong in {stem}.csv"
+    elif _is_about_fuel(heading.text, kind) and not heading.meanings:
+        hint = "a fuel is a label such as coal, and has no unit and no numbers"
     elif meaning := headings.decided(heading, TABLES[kind]):
         hint = f"another column gives {meaning.column}"
     elif heading.meanings and heading.measure == UNSTATED:

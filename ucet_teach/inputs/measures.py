@@ -10,6 +10,7 @@ from typing import NamedTuple
 Exponents = tuple[int, int, int, int]  # of money, mass, power and time
 MONEY, MASS, POWER, TIME = (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)
 ENERGY, NONE = (0, 0, 1, 1), (0, 0, 0, 0)
+ARROW = re.compile("->|→")  # between the halves of a pair
 
 
 class Symbol(NamedTuple):
@@ -62,13 +63,25 @@ class Measure(NamedTuple):
     is_hourly: bool = True  # whether every time in it is one hour
     is_percent: bool = False
     symbols: tuple[Symbol, ...] = ()
+    first: Measure | None = None  # the `kt` of `kt -> $/t`; the other fields are then of `$/t`
 
 
 UNSTATED = Measure()
 
 
 def parse(text: str) -> Measure | None:
-    """The unit that the text names, or None. Everything after a slash divides."""
+    """The unit that the text names, or None. That of a pair has an arrow: `MW -> t/h`."""
+    halves = [_parse_one(half) for half in ARROW.split(text[:120], maxsplit=1)]
+    if len(halves) == 1:
+        return halves[0]
+    first, second = halves
+    if not (first and first.symbols and second and second.symbols):
+        return None
+    return second._replace(first=first, symbols=first.symbols + second.symbols)
+
+
+def _parse_one(text: str) -> Measure | None:
+    """Everything after a slash divides."""
     text = unicodedata.normalize("NFKC", text[:60]).casefold().replace("−", "-")
     text = re.sub(r"(of )?co_?2(-?eq?)?", "", text).replace("_", " ").strip(" ()[]")
     if _NO_UNIT.fullmatch(text):
@@ -102,10 +115,15 @@ class Quantity(NamedTuple):
     # Other exponents of time that mean the same, as the step is one hour: MW for MW/h in a ramp.
     loose_times: tuple[int, ...] = ()
     takes_percent: bool = False
+    first: Quantity | None = None  # for pairs: the first half; the other fields are of the second
 
     def accepts(self, measure: Measure | None) -> bool:
         if measure is None or measure == UNSTATED:
             return measure is not None
+        if (self.first is None) != (measure.first is None):
+            return False
+        if self.first and not self.first.accepts(measure.first):
+            return False
         if measure.is_percent:
             return self.takes_percent
         if measure.exponents == self.exponents:

@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..case import field_rules
+from ..case import checks, field_rules
 from ..case.field_rules import Unreadable
 from . import hours
-from .cells import is_empty, is_number, read_flag, read_pairs
+from .cells import is_empty, is_number, read_flag, read_label, read_pairs
 from .columns import TAKE_PERCENT
 from .findings import Findings
 from .layout import Table, unescaped
@@ -19,6 +19,7 @@ from .spreadsheet import NumberReader
 
 REPORTED = Unreadable("already reported")
 EMPTY = Unreadable("the cell is empty")
+_OFTEN_BLANK = (*field_rules.FLAGS, *field_rules.PAIRS, "fuel", "bus", "shed_price")
 
 
 class Record(NamedTuple):
@@ -43,7 +44,8 @@ def records(table: Table, found: Mapping[Any, Match], findings: Findings) -> lis
     numeric = (table.column(m.position) for column, m in found.items() if column not in verbatim)
     texts = (cell.removesuffix("%") for cells in numeric for cell in cells if isinstance(cell, str))
     numbers = NumberReader(texts, table.delimiter)
-    width, last = len(table.header), max((m.position for m in found.values()), default=0)
+    needed = [m.position for column, m in found.items() if column != "fuel"]  # a row may omit it
+    width, last = len(table.header), max(needed, default=0)
 
     result = []
     for where, cells in table.rows:
@@ -54,32 +56,44 @@ def records(table: Table, found: Mapping[Any, Match], findings: Findings) -> lis
             findings.faults.append(f"{place}: expected {width} cells, found {len(cells)}{hint}")
         else:
             for column, (position, measure) in found.items():
-                values[column] = _value(cells[position], column, measure, numbers, table.is_file)
+                cell = cells[position] if position < len(cells) else ""
+                values[column] = _value(cell, column, measure, numbers, table.is_file)
         result.append(Record(place, values))
     return result
 
 
 def _value(cell: Any, column: Any, measure: Measure, numbers: NumberReader, is_file: bool) -> Any:
     # In a DataFrame, NaN for a number is more often a failed sum or join than a choice.
-    is_often_blank = column in (*field_rules.FLAGS, *field_rules.PAIRS, "bus", "shed_price")
-    if is_empty(cell) and (is_often_blank or not isinstance(cell, float)):
+    if is_empty(cell) and (column in _OFTEN_BLANK or not isinstance(cell, float)):
         return EMPTY
     if column == "name":
         return unescaped(str(cell)) if is_file else cell
+    if column == "fuel":
+        return read_label(cell) if is_file and isinstance(cell, str) else cell
     if column == "bus":  # pandas turns a column of whole numbers with a gap into floats
         return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
     if column == "date" or (column == "hour" and measure.size == 1):
         return cell
     try:
-        if column == "start_costs" and is_number(cell):  # one cost for every start
-            return [(0, read_pairs(f"0 -> {cell}")[0][1])]
         if column in field_rules.PAIRS:
-            return read_pairs(cell) if isinstance(cell, str) else cell
+            return _pairs(cell, column, measure, numbers)
         if column == "hour":
             return converted(float(cell), measure.size)
         return _number(cell, column, measure, numbers)
     except (ValueError, TypeError) as error:
         return Unreadable(str(error))
+
+
+def _pairs(cell: Any, column: str, measure: Measure, numbers: NumberReader) -> Any:
+    if column == "start_costs" and is_number(cell):  # one cost for every start
+        cell = f"0 -> {cell}"
+    if isinstance(cell, str):
+        # A curve is checked against p_min and p_max, but nothing would catch 1.000 t read as 1 t.
+        cell = read_pairs(cell, points_may_group=column == "buy_steps" and numbers.points_may_group)
+    pairs = field_rules.tidied({column: cell})[column]
+    if measure.first is None or checks.pairs_fault(pairs):
+        return pairs  # for the case's checks to judge
+    return [(converted(x, measure.first.size), converted(y, measure.size)) for x, y in pairs]
 
 
 def _number(cell: Any, column: Any, measure: Measure, numbers: NumberReader) -> Any:

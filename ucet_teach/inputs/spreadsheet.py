@@ -102,6 +102,7 @@ class NumberReader:
             if self._decimal:
                 self._grouping.add(",")
             self._decimal.add(".")
+        self.points_may_group = "," in self._decimal or (delimiter == ";" and not self._decimal)
 
     def read(self, cell: str) -> float:
         """The value of one of the table's cells. Raises `ValueError` with the cause."""
