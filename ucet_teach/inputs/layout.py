@@ -136,7 +136,9 @@ def arrange(
         raise InputError(f"{source}: too many columns; the limit is {most:,}")
     if len(body) > MAX_ROWS[kind]:
         place = f"{source}, {body[MAX_ROWS[kind]].place}"
-        raise InputError(f"{place}: too many rows of values; the limit is {MAX_ROWS[kind]:,}")
+        cause = f"too many rows of values; the limit is {MAX_ROWS[kind]:,}"
+        hint = "; headings that run down must be in the first column" if known < 2 else ""
+        raise InputError(f"{place}: {cause}{hint}")
     return Table(source, header, body, delimiter, is_file)
 
 

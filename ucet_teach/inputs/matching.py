@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..case import field_rules
 from ..case.parts import EXTENSIONS
 from . import headings
-from .cells import is_figure
+from .cells import is_empty, is_figure
 from .columns import COST_TERMS, EMISSION_TERMS, LABELS, STANDS_FOR, TABLES
 from .findings import Findings
 from .headings import ALIAS, BY_UNIT, OWN_NAME, Heading, key, words
@@ -43,6 +43,8 @@ def match(table: Table, kind: str, findings: Findings) -> dict[str, Match]:
     """Where each column is. Every other heading over values gets a fault or a warning."""
     parsed = [_understood(table, position, kind) for position in range(len(table.header))]
     found = _claims(parsed, kind, table.source, findings)
+    if "name" not in found and _has_a_row_for_each_fuel(table, kind):
+        found["name"] = Match(0)
     _check_units_of_pairs(table, kind, found, findings)
     taken = {position for position, _ in found.values()}
     absent = [column for column in TABLES[kind] if column not in found]
@@ -93,6 +95,13 @@ def _is_about_fuel(text: str, kind: str) -> bool:
     return any(meaning.column == "fuel" for meaning in headings.understood(text, kind).meanings)
 
 
+def _has_a_row_for_each_fuel(table: Table, kind: str) -> bool:
+    """Whether the first column holds fuels that could serve as the units' names."""
+    if not table.header or not _is_about_fuel(table.header[0], kind):
+        return False
+    return len({str(cell) for cell in table.column(0) if not is_empty(cell)}) == len(table.rows)
+
+
 def _check_units_of_pairs(
     table: Table, kind: str, found: dict[str, Match], findings: Findings
 ) -> None:
@@ -132,10 +141,8 @@ def _claims(parsed: list[Heading], kind: str, source: str, findings: Findings) -
     label = LABELS.get(kind)
     if label == "hour" and label not in found and "date" in found:
         found[label] = found.pop("date")
-    # The corner of a printed table, or of one that pandas wrote, may be empty or say `Fuel`.
-    is_corner = parsed and (not key(parsed[0].text) or _is_about_fuel(parsed[0].text, kind))
-    if label and label not in found and is_corner:
-        found[label] = Match(0)
+    if label and label not in found and parsed and not key(parsed[0].text):
+        found[label] = Match(0)  # the empty corner of a printed table, or of one that pandas wrote
     for both, columns in STANDS_FOR.items():
         if all(column in found for column in columns):
             found.pop(both, None)
