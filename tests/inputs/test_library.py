@@ -4,6 +4,7 @@ import csv
 import math
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -79,6 +80,39 @@ def test_a_folder_with_a_built_in_name_never_wins_or_loses_in_silence(tmp_path, 
     with pytest.raises(InputError, match="write ./paper-01"):
         load("paper-01")
     assert load("./paper-01") == load(Path("paper-01")) == edited
+
+
+def test_a_namesake_may_name_no_fuels_but_not_other_ones(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    original = load("three-plants")
+    for same in (original, original.vary(fuel="")):
+        same.export("three-plants", overwrite=True)
+        assert load("three-plants").fuels == ["coal", "gas", "oil"]
+    original.vary(fuel={"coal": "lignite"}).export("three-plants", overwrite=True)
+    with pytest.raises(InputError, match="write ./three-plants"):
+        load("three-plants")
+
+
+def test_the_fuels_of_the_built_in_cases():
+    assert Counter(load("rts-gmlc").fuels) == {"coal": 16, "gas": 37, "oil": 19, "nuclear": 1}
+    assert load("wind-and-sun").fuels == ["coal", "gas", "oil", "wind", "solar"]
+    assert set(load("ten-units").fuels + load("paper-01").fuels) == {"other"}
+
+
+@pytest.mark.parametrize(("window", "count"), [({}, 1), ({"first": 2, "hours": 6}, 2)])
+def test_warnings_are_raised_once_at_the_callers_line(tmp_path, window, count):
+    original = load("three-plants")
+    original.export(tmp_path)
+    (tmp_path / "notes.csv").touch()
+    with pytest.warns(UserWarning) as caught:
+        case = load(tmp_path, **window)
+    assert case == original.window(**window) and len(case.warnings) == count
+    assert [(str(w.message), w.filename) for w in caught] == [(t, __file__) for t in case.warnings]
+
+
+def test_a_window_of_a_built_in_case():
+    with pytest.warns(UserWarning, match="12 of the 24 hours"):
+        assert load("paper-01", first=13).demand == load("paper-01").demand[12:]
 
 
 def test_loading_a_folder_imports_neither_pandas_nor_openpyxl():
