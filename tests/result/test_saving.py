@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from sample_results import AWKWARD_NAMES, empty_result, fleet_result, small_result
+from sample_results import AWKWARD_NAMES, carbon_result, empty_result, fleet_result, small_result
 
 from ucet_teach.errors import InputError
 from ucet_teach.files import unguard
@@ -55,6 +55,33 @@ def test_saving_leaves_pyplot_alone(tmp_path):
     )
 
 
+def test_version_4_files_still_open():
+    folder = VERSION_1.with_name("version-4")
+    result = load_result(folder)
+    assert (result.cost, result.emissions, result.bought) == pytest.approx((3840, 200, 50))
+    assert result.to_dict()["free_allowances"] == pytest.approx(50)
+    for case in (result.case, load(folder / "stepped")):
+        assert (case, case.fuels) == (carbon_result().case, ["lignite", "=gas"])
+
+
+def test_the_accounts_are_saved(tmp_path):
+    carbon_result().save(tmp_path)
+    record = json.loads((tmp_path / "result.json").read_bytes())
+    assert (record["format_version"], record["free_allowances"]) == (4, 50)
+    breakdown = {"fuel": 3000, "starts": 40, "carbon": 800, "shedding": 0, "added": 0}
+    assert record["cost_breakdown"] == pytest.approx(breakdown)
+    rows = csv.DictReader((tmp_path / "accounts.csv").read_text("utf-8").splitlines())
+    assert [(r["fuel"], float(r["emissions"])) for r in rows] == [("lignite", 170), ("'=gas", 30)]
+    assert load_result(tmp_path).to_dict() == carbon_result().to_dict()
+
+
+@pytest.mark.parametrize(("version", "shedding"), [(1, 0), (2, 0), (3, 7500), (4, 0)])
+def test_the_accounts_of_every_version_add_up_to_its_cost(version, shedding):
+    result = load_result(VERSION_1.with_name(f"version-{version}"))
+    costs = result.accounts_frame()[["fuel_cost", "start_cost", "carbon_cost"]]
+    assert costs.to_numpy().sum() + shedding == pytest.approx(result.cost)
+
+
 def test_version_2_files_still_open():
     folder = VERSION_1.with_name("version-2")
     result = load_result(folder)
@@ -76,7 +103,7 @@ def test_version_1_files_still_open():
 @pytest.mark.parametrize(
     ("damage", "complaint"),
     [
-        (lambda record: record.update(format_version=4), "version 4.*Upgrade"),
+        (lambda record: record.update(format_version=5), "version 5.*Upgrade"),
         (lambda record: record.pop("format_version"), "no format_version"),
         (lambda record: record.pop("units"), "'units' is missing"),
         (lambda record: record.update(units=[]), "does not fit"),

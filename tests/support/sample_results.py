@@ -135,6 +135,42 @@ def storage_result(extended=True):
         added_emissions=4.0 * extended,
         values={"flow": added[None], "size": np.array(2.5)} if extended else {},
     )
+    return replayed(case, on, power, flows)
+
+
+def carbon_result():
+    """Coal emits 30 + 90 + 50 t on its curve, and gas 25 t and 5 t to start: 200 t in all.
+
+    Coal earns 200·0.25 = 50 t, so 50 t are bought beyond the allowance of 100 t: 20 at $10, 20 at
+    $15 and 10 at $30, for $800. Fuel costs 200·10 + 50·20 = $3,000, and the start $40.
+    """
+    coal = Unit(
+        name="old",
+        fuel="lignite",
+        p_min=20,
+        p_max=100,
+        cost_linear=10,
+        initial_hours=5,
+        emission_curve=((20, 20), (40, 30), (60, 50), (100, 90)),
+        free_rate=0.25,
+    )
+    gas = Unit(
+        name="new",
+        fuel="=gas",
+        p_min=10,
+        p_max=100,
+        cost_linear=20,
+        hot_start_cost=40,
+        emission_linear=0.5,
+        start_emissions=5,
+    )
+    market = Market(100, 10, 5, buy_steps=((20, 15), (40, 30)))
+    case = Case(name="stepped", units=(coal, gas), demand=(40, 150, 60), market=market)
+    power = np.array([[40, 100, 60], [0, 50, 0]], dtype=float)
+    return replayed(case, (power > 0).astype(np.int8), power, Flows.none(case))
+
+
+def replayed(case, on, power, flows):
     figures = dict(vars(audit(case, on, power, 4, Scale.of(case), flows)))
     assert not figures.pop("faults")
     run = dict(status="feasible", method="center-point", solver="cbc", seconds=0.8, pieces=4)
