@@ -2,6 +2,8 @@
 
 import copy
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -132,3 +134,22 @@ def test_the_horizon_and_hourly_limits_vary_together(pglib):
 def test_perturbed_scales_a_cost_curve(pglib):
     (_, low), _, (_, high) = perturbed(pglib()).units[0].cost_curve
     assert low != 100 and low == pytest.approx(100, rel=0.02) and high == pytest.approx(4 * low)
+
+
+def test_the_docs_carbon_recipe_makes_only_fossil_fuels_emit(tmp_path, monkeypatch):
+    small = STEAM | {"power_output_maximum": 20, "piecewise_production": points((10, 1), (20, 2))}
+    thermal = dict.fromkeys(("1_STEAM_1", "1_CC_1", "1_CT_1", "1_NUCLEAR_1"), STEAM)
+    thermal |= dict.fromkeys(("2_STEAM_1", "2_CT_1"), small)
+    wind = FILE["renewable_generators"]["wind"]
+    renewable = {f"3_{kind}_1": wind for kind in ("HYDRO", "WIND", "PV", "RTPV", "CSP")}
+    content = FILE | {"thermal_generators": thermal, "renewable_generators": renewable}
+    (tmp_path / "2020-07-06.json").write_text(json.dumps(content), encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+
+    page = (Path(__file__).parents[2] / "docs" / "pglib-files.md").read_text(encoding="utf-8")
+    (recipe,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    exec(recipe, names := {})
+    case = names["case"]
+    assert " ".join(case.fuels) == "coal gas gas nuclear oil oil hydro wind solar solar solar"
+    emitting = [unit.fuel for unit in case.units if unit.emission_linear]
+    assert (emitting, case.market) == (["coal", "gas", "gas", "oil", "oil"], Market(0, 30))
