@@ -74,7 +74,7 @@ def test_columns_are_written_and_shown_only_when_used():
         ("Start-up CO2 (t/start)", "3", "start_emissions", 3),
         ("emissions per start", "3", "start_emissions", 3),
         ("free rate (kg/MWh)", "370", "free_rate", 0.37),
-        ("Benchmark (tCO2/MWh)", "0.8", "free_rate", 0.8),
+        ("Free allocation (tCO2/MWh)", "0.8", "free_rate", 0.8),
         ("Emission curve", "20 -> 25.5 | 150 -> 160", "emission_curve", CURVE),
         ("CO2 curve (GW → kg/h)", "0.02 -> 25500 | 0.15 -> 160000", "emission_curve", CURVE),
         ("start_costs (days -> k$)", "1 -> 2", "start_costs", ((24, 2000),)),
@@ -97,7 +97,8 @@ def test_other_headings_and_units(read, heading, cell, field, expected):
         ["fuel a", "2", "3"],
         ["fuels", "2", "3"],
         ["fuel price", "2", "3"],
-        ["fuel rate", "2", "3"],
+        ["feed rate", "2", "3"],
+        ["Benchmark (t/MWh)", "2", "3"],
         ["Free allowance (t)", "2", "3"],
     ],
 )
@@ -187,7 +188,7 @@ def test_doubtful_steps_are_refused(refused, market, expected):
     ("files", "expected"),
     [
         ({"column": ["free_rate (%)", "80", "0"]}, "free_rate is in tonnes per MWh"),
-        ({"column": ["free_rte", "0.8", "0"]}, "call it free_rate"),
+        ({"column": ["start_emisions", "8", "0"]}, "call it start_emissions"),
         ({"column": ["start_emissions (t/h)", "1", "0"]}, "in tonnes for each start"),
         ({"column": ["emission_curve", "30 -> 1 | 150 -> 9", ""]}, "must cover p_min to p_max"),
         (

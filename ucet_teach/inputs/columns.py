@@ -158,7 +158,7 @@ UNITS = {
     "free_rate": Column(
         TONNES_PER_MWH,
         "free allocation rate, free allowance rate",
-        "free allocation, free allowance, free allowances, allocation rate, benchmark",
+        "free allocation, free allowance, free allowances",
     ),
 }
 CLOCK = {

@@ -28,8 +28,14 @@ _EFFICIENCY = re.compile(r"eff|roundtrip|^(rte|eta|η)")
 _UNLISTED = {*EXTENSIONS, *STANDS_FOR, "date", "ramping_reserve", "shed_price"}
 _UNLISTED |= {"bus", "fuel", "buy_steps"}
 # Some aliases of these lie too near other headings to spot a slip by: `op cost` and `stop cost`.
-_SLIPS_BY_OWN_NAME = {"shutdown_cost", "shed_price"}
-_SLIPS_BY_OWN_NAME |= {"start_emissions", "emission_curve", "free_rate", "buy_steps"}
+_SLIPS_BY_OWN_NAME = (
+    "shutdown_cost",
+    "shed_price",
+    "start_emissions",
+    "emission_curve",
+    "buy_steps",
+)
+_NO_SLIPS = ("fuel", "free_rate")  # even their own names do: `fuel a` and `feed rate`
 # What these pairs are made of. Beside a heading in kt or kW, they must say what they are in.
 _MADE_OF = {"buy_steps": (MASS, MONEY), "emission_curve": (POWER, MASS)}
 
@@ -211,12 +217,8 @@ def _misspelt(heading: Heading, kind: str, absent: list[str]) -> str | None:
     for spelling, (meaning, *_) in headings.spellings(kind).items():
         is_close = abs(len(spelling) - len(stem)) <= 2 or spelling == bare
         last_rank = OWN_NAME if meaning.column in _SLIPS_BY_OWN_NAME else ALIAS
-        if (
-            meaning.rank <= last_rank
-            and len(spelling) > 3
-            and is_close
-            and meaning.column != "fuel"
-        ):
+        is_sought = meaning.rank <= last_rank and meaning.column not in _NO_SLIPS
+        if is_sought and len(spelling) > 3 and is_close:
             blocks = SequenceMatcher(None, stem, spelling).get_matching_blocks()
             slips = len(stem) + len(spelling) - 2 * sum(block.size for block in blocks)
             if bare == key(meaning.column) or slips <= (2 if len(spelling) > 5 else 1):
