@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ..result.pictures import COLORS
+from ..result.chart import COLORS
 from .suites import ABLATIONS, RACE_MARGIN
 from .tables import Table
 

@@ -28,6 +28,7 @@ from ..solver.relaxations import relax
 from ..solver.settings import Settings, choose
 from . import pglib
 from .cases import build
+from .studies import run_study
 from .suites import Run
 
 # `solve` stops branching up to this many seconds early, to finish within its limit. A racer that
@@ -105,6 +106,8 @@ def _perform(run: Run, case: Case, trace: Trace) -> dict[str, Any]:
         return solve_whole(case, run.limit - trace.seconds, run.options["target"], trace.add)
     if run.options.get("whole"):
         return pglib.solve_whole(case, run.options["gap"], run.limit)
+    if "study" in run.options:
+        return run_study(case, time_limit=run.limit, **run.options)
     limit = run.limit + (HELD_BACK if "target" in run.options else 0)
     options = dict(run.options)
     if options.keys() & {"clearance", "without"}:  # `solve` has no such options

@@ -91,9 +91,23 @@ FLEETS = [  # case, gap to prove, seconds allowed
     ("paper-22+rows", 0.0005, 60),
 ]
 EXACT = [("paper-22", 0.0005), ("rts-gmlc", 0.002), ("ten-units", 1e-6)]  # with exact fuel curves
+TAXES, CAPS = [7.5 * k for k in range(11)], [50_000, 44_000, 38_000, 34_000]
+SWEEPS: Variants = {  # on rts-gmlc; see studies.py
+    "11 taxes, loop": {"study": "loop", "carbon_price": TAXES, "gap": 0.002},
+    "11 taxes, loop without (29)": {
+        "study": "loop", "carbon_price": TAXES, "gap": 0.002, "ellipsoid": False,
+    },
+    "11 taxes, sweep": {"study": "sweep", "carbon_price": TAXES, "gap": 0.002},
+    "11 taxes, sweep on one core": {
+        "study": "sweep", "carbon_price": TAXES, "gap": 0.002, "threads": 1,
+    },
+    "4 caps, loop": {"study": "loop", "cap": CAPS, "gap": 0.005},
+    "4 caps, sweep": {"study": "sweep", "cap": CAPS, "gap": 0.005},
+    "0 to 100 $/t, curve": {"study": "curve", "low": 0, "high": 100, "gap": 0.005},
+}  # fmt: skip
 SUITES = (
     "default", "close", "reference", "relaxations", "paper", "race", "traces", "ablation",
-    "heuristics", "center", "fleets", "pglib",
+    "heuristics", "center", "fleets", "sweeps", "pglib",
 )  # fmt: skip
 
 
@@ -101,8 +115,9 @@ SUITES = (
 class Run:
     """One measurement. `options` go to `relax` if they name a formulation, and else to `solve`.
 
-    Three options are the benchmark's own: `clearance` and `without`, which are fields of
-    `Settings`, and `battery`, the MW of one that is added to the reference solver's model.
+    Four options are the benchmark's own: `clearance` and `without`, which are fields of
+    `Settings`; `battery`, the MW of one that is added to the reference solver's model; and
+    `study`, for a run of several solves, each of which has the limit.
     """
 
     suite: str
@@ -119,7 +134,9 @@ class Run:
     @property
     def patience(self) -> float:
         """Seconds until the process is killed. Nothing found after a race's limit counts."""
-        return self.limit + 6 if "target" in self.options else 1.1 * self.limit + 15
+        if "target" in self.options:
+            return self.limit + 6
+        return 1.1 * self.limit * (len(TAXES) if "study" in self.options else 1) + 15
 
 
 def plan(suite: str, limit: float | None = None) -> list[Run]:
@@ -171,4 +188,5 @@ def _every_run() -> list[Run]:
     runs.append(
         Run("fleets", "rts-gmlc", "gap 1 %, reference with a battery", 60, {"battery": 200})
     )
+    runs += [Run("sweeps", "rts-gmlc", variant, 60, how) for variant, how in SWEEPS.items()]
     return runs

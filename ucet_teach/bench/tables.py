@@ -229,6 +229,19 @@ def fleets(folder: Path) -> Table:
     )
 
 
+def sweeps(folder: Path) -> Table:
+    """Several carbon prices or hard caps on `rts-gmlc`. `gap_percent` is the largest at any point,
+    or for the curve at any price. `speed_up` is against the plain loop of solves."""
+    runs = read(folder, "sweeps").set_index("variant")
+    loops = runs.seconds.reindex([f"{variant.split(',')[0]}, loop" for variant in runs.index])
+    return runs[["status"]].assign(
+        points=runs.iterations,
+        gap_percent=100 * runs.gap,
+        seconds=runs.seconds,
+        speed_up=loops.to_numpy() / runs.seconds,
+    )
+
+
 def pglib(folder: Path) -> Table:
     """The pglib-uc files as published, each with a gap to prove. `default` is the default method on
     CBC. `highs` is HiGHS given the whole unit-level model with the tight rows, in one MILP."""
@@ -276,5 +289,6 @@ TABLES: dict[str, tuple[str, Callable[[Path], Table]]] = {
     "heuristics": ("What each heuristic buys", heuristics),
     "center": ("The center against least cost, in the published method", center),
     "fleets": ("Other fleets", fleets),
+    "sweeps": ("Sweeps", sweeps),
     "pglib": ("The pglib-uc benchmark", pglib),
 }

@@ -66,7 +66,7 @@ def _holding_reserve(case: Case, on: NDArray[Any], power: Array, can_run: set[st
     may_stop = power[:, -1] <= case.column("shutdown_limit") + NOISE * case.column("p_max")
     lost = may_stop * (held - if_stopping)
     # The units that have to stop come first, and then as many others as the reserve can spare.
-    order = np.lexsort((lost, [name in can_run for name in names]))
+    order = np.lexsort((lost, np.isin(names, list(can_run))))
     is_too_many = lost[order].cumsum() > held.sum() - case.ramping_reserve[-1]
     return {names[row] for row in order[is_too_many] if lost[row] > 0} & can_run
 

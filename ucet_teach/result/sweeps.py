@@ -275,10 +275,6 @@ def least_size(end_costs: Sequence[float]) -> float:
 
 
 def label(value: float | str) -> str:
-    return (
-        value
-        if isinstance(value, str)
-        else f"{value:,.6g}"
-        if abs(value) < 1e5
-        else f"{value:,.0f}"
-    )
+    if isinstance(value, str):
+        return value
+    return f"{value:,.6g}" if abs(value) < 1e5 else f"{value:,.0f}"

@@ -57,7 +57,8 @@ class Run(Ledger):
 
     @property
     def finished(self) -> bool:
-        return self.settled or self.cost <= self._settings.target or self.engine.interrupted
+        meets_target = self.best is not None and self.cost <= self._settings.target
+        return self.settled or meets_target or self.engine.interrupted
 
     @property
     def guide(self) -> Schedule | None:
