@@ -65,16 +65,17 @@ def test_saving_and_loading(tmp_path):
     assert pd.read_csv(tmp_path / "schedule-shed.csv").iloc[2].tolist() == ["system", 3, 15]
     assert (tmp_path / "storage-levels.png").read_bytes().startswith(b"\x89PNG")
     small_result().save(tmp_path, overwrite=True)
-    assert sorted(os.listdir(tmp_path)) == ["dispatch.png", "result.json", "schedule.csv"]
+    left = ["accounts.csv", "dispatch.png", "result.json", "schedule.csv"]
+    assert sorted(os.listdir(tmp_path)) == left
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_an_older_result_opens_whole_and_saves_as_version_3(tmp_path, version):
+def test_an_older_result_opens_whole_and_saves_as_version_4(tmp_path, version):
     old = json.loads((SAVED / f"version-{version}" / "result.json").read_bytes())
     result = load_result(SAVED / f"version-{version}")
     assert new_keys(result) == NOTHING and not result.shed.any()
     result.save(tmp_path)
-    assert json.loads((tmp_path / "result.json").read_bytes())["format_version"] == 3
+    assert json.loads((tmp_path / "result.json").read_bytes())["format_version"] == 4
     new = load_result(tmp_path).to_dict()
     assert all(new[key] == old[key] for key in old.keys() - {"format_version", "input", "steps"})
 

@@ -33,6 +33,7 @@ def test_summary_and_repr():
         "Case         small (3 units, 3 hours)",
         "Status       feasible: time ran out",
         "Cost         $4,479.00 ($4,479.00 on the exact fuel curves)",
+        "Of which     fuel $4,000.00, carbon $479.00",
         "Lower bound  $4,434.21 (gap 1.0000 %)",
         "Emissions    197.9 t (allowance 150.0 t, bought 47.9 t, sold 0.0 t)",
         "Time         0.8 s (center-point on cbc, 4 steps)",

@@ -63,3 +63,18 @@ def test_a_start_that_is_none_is_refused(earlier):
     ]:
         with pytest.raises(InputError, match=cause):
             solve(case, **options)
+
+
+def test_an_infinite_target_stops_at_the_first_schedule(earlier):
+    result = solve(CASE, start=earlier, target=float("inf"))
+    assert [step.kind for step in result.steps] == ["start", "prices"]
+
+
+def test_a_start_far_above_the_bound_does_not_lead_the_search_astray():
+    """A box around both it and the LP's solution would hold most of the problem."""
+    case = load("rts-gmlc").window(hours=12)
+    taxed, dirty = case.vary(carbon_price=75), solve(case.vary(carbon_price=0), gap=0.02)
+    cold, warm = (solve(taxed, gap=0.01, start=start) for start in (None, dirty))
+    assert warm.steps[0].cost > 1.1 * warm.cost
+    assert [step.kind for step in warm.steps[1:]] == [step.kind for step in cold.steps]
+    assert warm.cost == pytest.approx(cold.cost)

@@ -10,7 +10,7 @@ from ..studies.sweeping import price_curve, sweep
 
 
 def run_study(case: Case, study: str, **options: Any) -> dict[str, Any]:
-    """`gap` is the largest at any point, or for a curve at any price. `iterations` counts points."""
+    """`gap` is the largest at any point, or for a curve at any price. `iterations` are points."""
     if study == "curve":
         curve = price_curve(case, **options)
         results, gaps = curve.results, [curve.gap]

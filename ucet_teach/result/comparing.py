@@ -99,5 +99,5 @@ def _totals(result: Result) -> dict[str, float]:
 def _accounts_by(result: Result, by: str) -> pd.DataFrame:
     accounts = result.accounts_frame()
     if by == "unit":
-        return accounts.rename_axis("unit")
+        return accounts.drop(columns="fuel").rename_axis("unit")
     return accounts.groupby("fuel", sort=False).sum(min_count=1)

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..files import csv_bytes, write_files
 from .outcome import Result
+from .price_curve import PriceCurve
 from .saving import json_bytes, picture, read_record, record_of, restored, result_from
-from .sweeps import PriceCurve, Sweep
+from .sweeps import Sweep
 
 if TYPE_CHECKING:
     import pandas as pd

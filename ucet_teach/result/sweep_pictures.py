@@ -12,7 +12,8 @@ from matplotlib.ticker import StrMethodFormatter
 from ..errors import InputError
 from .chart import COLORS, axes, legend, short
 from .colors import colors_of
-from .sweeps import SAME_TONNES, PriceCurve, Sweep, label
+from .price_curve import PriceCurve
+from .sweeps import SAME_TONNES, Sweep, label
 
 MOST_TICKS = 12
 MEASURES = {"energy": "Energy (MWh)", "emissions": "Emissions (t)"}

@@ -45,14 +45,15 @@ class Sharing:
         check_threads(threads := chosen["threads"])
         self.field, self.gap, self.chosen = field, chosen["gap"], chosen
         self.is_reference = chosen["method"] == "reference"
-        # A user's own rows may read the field, and no validator knows them.
+        self.is_of_market = field in MARKET_FIELDS  # so that a schedule fits at every point
+        # A user's own rows may read the field, and the validator does not know them. So with
+        # those, a point takes nothing from another that it has not solved for itself.
         cuts = chosen["cuts"] if isinstance(chosen["cuts"], list | tuple) else [chosen["cuts"]]
-        has_own_code = any(map(callable, [*cuts, chosen["mu"]]))
-        self.shares_results = field in MARKET_FIELDS and not any(map(callable, cuts))
+        self.has_own_rows = any(map(callable, cuts))
         self.is_concave = field in PRICES and not (field == PRICES[0] and case.market.buy_steps)
 
         self.lanes = min(threads or MOST_THREADS, MOST_THREADS, usable_cores())
-        if has_own_code or self.is_reference:
+        if self.has_own_rows or callable(chosen["mu"]) or self.is_reference:
             self.lanes = 1
         self.options = {**options, "progress": False, "threads": threads and threads // self.lanes}
         if chosen["method"] == "center-point" and chosen["ellipsoid"] is None:
@@ -78,7 +79,7 @@ class Sharing:
 
     def implied_bound(self, value: Any, neighbours: Sequence[Point]) -> float:
         """A bound at this value, from the points at a lower and a higher one."""
-        if not (self.shares_results and len(neighbours) == 2 and isinstance(value, float)):
+        if self.has_own_rows or len(neighbours) < 2 or not isinstance(value, float):
             return -math.inf
         (low, below), (high, above) = neighbours
         if self.field in QUANTITIES and above.lower_bound is not None:
@@ -90,7 +91,7 @@ class Sharing:
     def hand_on(self, results: list[Result], may_solve: bool) -> bool:
         """Give each point the cheapest of all the schedules. Then, under a tax, net emissions
         cannot rise with it. Returns False if Ctrl-C cut the dispatching short."""
-        if not self.shares_results:
+        if not self.is_of_market:
             return True
         is_complete = False
         with suppress(KeyboardInterrupt):
@@ -98,7 +99,7 @@ class Sharing:
                 if not self._dispatch_cheaper_schedules(results):
                     break
             is_complete = True
-        found = list(results)
+        found = [] if self.has_own_rows else list(results)
         for number, own in enumerate(found):
             better = self._cheaper(own, found)
             if better and (replayed := repriced(better, own.case)):
@@ -132,7 +133,7 @@ class Sharing:
     def _cost_on(self, case: Case, result: Result) -> float:
         """What the result's schedule costs under this case's market, or inf if that is not known
         or if it breaks the cap."""
-        if result.on is None or not self.shares_results:
+        if result.on is None or not self.is_of_market:
             return math.inf
         figures, market = figures_of(result), case.market
         net_emissions = figures["emissions"] - figures["free_allowances"]

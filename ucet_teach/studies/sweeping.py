@@ -5,7 +5,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -17,8 +18,9 @@ from ..case.options import is_number, require
 from ..case.varying import fields_of
 from ..errors import InputError
 from ..result import Progress, Result, Step
+from ..result.price_curve import PriceCurve
 from ..result.progress import watching
-from ..result.sweeps import Line, PriceCurve, Sweep, label, least_size
+from ..result.sweeps import Sweep, label
 from .bisection import Bisection, Point
 from .sharing import DEFAULTS, Sharing, with_bound
 
@@ -105,52 +107,43 @@ def price_curve(
             "a price curve has one price for every tonne, and this market has buy_steps; "
             "use case.vary(buy_steps=[]), or sweep"
         )
-    if not sharing.shares_results:
+    if sharing.has_own_rows:
         raise InputError("a price curve cannot vouch for cuts or extensions of your own; use sweep")
     ends, gap = [float(low), float(high)], max(gap, FINEST_GAP)
 
     def remaining() -> float:
         return time_limit - (time.perf_counter() - began)
 
-    def gap_allowed(cost: float) -> float:
-        """In dollars, at a price between the ends where the schedule costs this much."""
-        return gap * max(abs(cost), least_size([search.solved[end].cost or 0 for end in ends]))
-
-    def solve_at(price: float, neighbours: Any) -> Result:
+    def solve_at(price: float, neighbours: Sequence[Point]) -> Result:
         own_gap = gap
-        if neighbours:  # where the cost is near 0, a share of it would be too little to prove
-            cost = min(Line.of(result).at(price) for _, result in neighbours)
-            own_gap = min(gap_allowed(cost) / max(abs(cost), 1e-9), 1)
+        if neighbours:  # a cost near 0 need not be proved to a share of itself
+            known = _curve_through(neighbours)
+            own_gap = min(gap * known.size(price) / max(abs(known.cost(price)), 1e-9), 1)
         limits = {"gap": AT_POINTS * own_gap, "time_limit": max(remaining() / 2, 1e-3)}
         return sharing.solve(case.vary(carbon_price=price), price, neighbours, **limits)
 
-    def crossing(left: Point, right: Point) -> float | None:
+    def worst_price(left: Point, right: Point) -> float | None:
+        known = _curve_through([left, right])
         is_spent = remaining() < time_limit / 20 or len(search.solved) >= MOST_POINTS
-        if is_spent or left.result.lower_bound is None or right.result.lower_bound is None:
+        if is_spent or known.gap is None:
             return None
-        if left.result.on is None or right.result.on is None:
-            return None
-        dirtier, cleaner = Line.of(left.result), Line.of(right.result)
-        if dirtier.traded <= cleaner.traded:
-            return None
-        price = dirtier.meets(cleaner)
-        if not left.place < price < right.place:
-            return None
-        cost = dirtier.at(price)
-        is_proved = cost - sharing.implied_bound(price, (left, right)) <= gap_allowed(cost)
-        return None if is_proved else price
+        unproved = [price for price in known.bends if known.gap_at(price) > gap]
+        return max(unproved, key=known.gap_at, default=None)
 
     def describe(price: float) -> str:
         return f"{len(search.solved)} done, carbon_price {price:.4g}"
 
-    search = Bisection(solve_at, crossing, sharing.lanes)
+    search = Bisection(solve_at, worst_price, sharing.lanes)
     solved, interrupted = _run(search, ends, sharing, describe, progress, f"pricing {case.name}")
     for end in set(ends) - solved.keys():
         solved[end] = sharing.unsolved(case.vary(carbon_price=end), UNSOLVED)
-    prices, seconds = tuple(sorted(solved)), time.perf_counter() - began
-    return PriceCurve(
-        "carbon_price", prices, tuple(solved[p] for p in prices), seconds, interrupted
-    )
+    curve = _curve_through([Point(price, solved[price]) for price in sorted(solved)])
+    return replace(curve, seconds=time.perf_counter() - began, interrupted=interrupted)
+
+
+def _curve_through(points: Sequence[Point]) -> PriceCurve:
+    prices, results = zip(*points, strict=True)
+    return PriceCurve("carbon_price", prices, results, seconds=0.0)
 
 
 def _run(
