@@ -9,7 +9,7 @@ from real_cases import RULES, case_with, case_with_every_rule
 from store_cases import audit_of
 
 import ucet_teach
-from ucet_teach import Case, InputError, Unit
+from ucet_teach import Case, InputError, Market, Unit
 from ucet_teach.engine import Engine, Limits
 from ucet_teach.model import Model
 from ucet_teach.model.fleet import Fleet, System
@@ -22,7 +22,8 @@ GAP = 1e-5
 OF_THE_PAPER = """name count p_min p_max cost_fixed cost_linear cost_quadratic min_up min_down
     hot_start_cost cold_start_cost cold_start_hours ramp_up ramp_down startup_limit shutdown_limit
     initial_hours initial_power emission_fixed emission_linear emission_quadratic
-    units demand reserve market warnings"""
+    allowance buy_price sell_price buy_limit sell_limit units demand reserve market warnings"""
+LABELS = {"fuel"}
 
 
 def assert_optimal(case, **options):
@@ -35,8 +36,8 @@ def assert_optimal(case, **options):
 
 
 def test_every_field_has_a_recipe_so_no_part_of_the_solver_can_ignore_one():
-    every = {field.name for kind in (Unit, Case) for field in fields(kind)}
-    assert every - set(OF_THE_PAPER.split()) == set(RULES)
+    every = {field.name for kind in (Unit, Market, Case) for field in fields(kind)}
+    assert every - set(OF_THE_PAPER.split()) - LABELS == set(RULES)
 
 
 @pytest.mark.parametrize("pricing", [False, True])

@@ -4,6 +4,8 @@ This is the yardstick for the solver, so it shares no code with it: the rules ar
 in MW, and each commitment is dispatched by a linear program of its own. It suits about four
 units and five hours, with convex curves, carbon prices that are not negative and stores whose
 limits are finite.
+
+Tonnes here are net: those emitted, less the allowances that output earns at `free_rate`.
 """
 
 import math
@@ -28,6 +30,7 @@ class Plan(NamedTuple):
     low: list
     high: list
     switching_cost: float  # of its starts and stops
+    start_tonnes: float
 
 
 class Schedule(NamedTuple):
@@ -52,7 +55,7 @@ def relaxed_optimum(case):
 
 
 def least_emissions(case):
-    """The fewest tonnes that any schedule emits, whatever the market, or None if there is none."""
+    """The fewest net tonnes of any schedule, whatever the market, or None if there is none."""
     found = commitments(case)
     floors = hourly_floor(case, found, fuel_weight=0, carbon_price=1)
     best = _search(found, floors, lambda plans, cutoff: dispatch(case, plans, "clean", cutoff))
@@ -117,6 +120,7 @@ def plan_for(unit, on):
     """The unit's `Plan` for this on/off pattern, or None if its own rules forbid the pattern."""
     was_on, spell = unit.initial_hours > 0, abs(unit.initial_hours)
     low, high, switching_cost = [unit.initial_power], [unit.initial_power], 0.0
+    starts = 0
     if (unit.must_run or unit.renewable) and not all(on):
         return None
     for t, is_on in enumerate(on):
@@ -131,6 +135,7 @@ def plan_for(unit, on):
             if unit.always_ramps:
                 high[-1] = min(high[-1], unit.p_min + unit.ramp_up)
             switching_cost += start_price(unit, spell)
+            starts += 1
         else:
             if was_on:
                 high[-1] = min(high[-1], unit.shutdown_limit)
@@ -144,7 +149,8 @@ def plan_for(unit, on):
         was_on, spell = is_on, spell + 1 if is_on == was_on else 1
     if any(least > most + ROUNDING for least, most in zip(low, high, strict=True)):
         return None
-    return Plan(on, low[1:], list(map(max, low[1:], high[1:])), switching_cost)
+    high = list(map(max, low, high))
+    return Plan(on, low[1:], high[1:], switching_cost, starts * unit.start_emissions)
 
 
 def commitments(case):
@@ -173,12 +179,40 @@ def commitments(case):
     return [plans for plans, short in zip(found, worst, strict=True) if short <= ROUNDING]
 
 
-def curve_pieces(unit):
-    """The constant and the slope of each line through two corners of `cost_curve`."""
-    if len(unit.cost_curve) < 2:
-        return [(unit.cost_curve[0][1] if unit.cost_curve else 0, 0)]
-    slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(unit.cost_curve)]
-    return [(y - slope * x, slope) for (x, y), slope in zip(unit.cost_curve, slopes, strict=False)]
+def curve_pieces(corners):
+    """The constant and the slope of each line through two neighbouring corners."""
+    if len(corners) < 2:
+        return [(corners[0][1] if corners else 0, 0)]
+    slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(corners)]
+    return [(y - slope * x, slope) for (x, y), slope in zip(corners, slopes, strict=False)]
+
+
+def fuel_parabolas(unit):
+    """Each is (fixed, linear, quadratic), and an hour online costs the highest of them."""
+    return [
+        (unit.cost_fixed + constant, unit.cost_linear + slope, unit.cost_quadratic)
+        for constant, slope in curve_pieces(unit.cost_curve)
+    ]
+
+
+def carbon_parabolas(unit):
+    """The same for the net tonnes of an hour online."""
+    net_rate = unit.emission_linear - unit.free_rate
+    return [
+        (unit.emission_fixed + constant, net_rate + slope, unit.emission_quadratic)
+        for constant, slope in curve_pieces(unit.emission_curve)
+    ]
+
+
+def highest(parabolas, mw):
+    return np.max([a + b * mw + c * mw**2 for a, b, c in parabolas], axis=0)
+
+
+def lots_on_sale(market):
+    """The price and the size of each lot of tonnes that can be bought, the cheapest first."""
+    prices = [market.buy_price, *(price for _, price in market.buy_steps)]
+    edges = [0, *(tonnes for tonnes, _ in market.buy_steps), math.inf]
+    return list(zip(prices, np.diff(np.minimum(edges, market.buy_limit)), strict=True))
 
 
 def _tables(case, found):
@@ -196,20 +230,14 @@ def hourly_floor(case, found, fuel_weight, carbon_price):
     A store's level is dropped too. It pays a fixed worth for each MWh that it loses and earns the
     same for each that it gains. It ends no lower than it began, so any worth ≥ 0 gives a bound.
     """
-    fixed, linear, quadratic = (
-        fuel_weight * case.column(f"cost_{term}")[:, None]
-        + carbon_price * case.column(f"emission_{term}")[:, None]
-        for term in ("fixed", "linear", "quadratic")
-    )
+    # A curve of corners lies above its first piece.
+    fuel = np.array([fuel_parabolas(unit)[0] for unit in physical_units(case)])
+    carbon = np.array([carbon_parabolas(unit)[0] for unit in physical_units(case)])
+    fixed, linear, quadratic = (fuel_weight * fuel + carbon_price * carbon).T[:, :, None]
+
     # The tangents lie furthest below the fuel curve halfway between two points of contact.
     half_piece = (case.column("p_max") - case.column("p_min")) / (2 * PIECES)
     fixed -= fuel_weight * (case.column("cost_quadratic") * half_piece**2)[:, None]
-
-    # A curve of corners lies above its first piece.
-    for i, unit in enumerate(physical_units(case)):
-        constant, slope = curve_pieces(unit)[0]
-        fixed[i] += fuel_weight * constant
-        linear[i] += fuel_weight * slope
 
     on, low, high = _tables(case, found)
     steepest = np.max(abs(linear) + 2 * quadratic * case.column("p_max")[:, None])
@@ -240,7 +268,8 @@ def hourly_floor(case, found, fuel_weight, carbon_price):
         return best.sum(axis=1)
 
     worths = np.linspace(0, steepest, 4) if case.storage else [0]
-    return np.max([floor_at(worth) for worth in worths], axis=0)
+    start_tonnes = np.array([sum(plan.start_tonnes for plan in plans) for plans in found])
+    return np.max([floor_at(worth) for worth in worths], axis=0) + carbon_price * start_tonnes
 
 
 def cost_floor(case, found):
@@ -250,6 +279,7 @@ def cost_floor(case, found):
     def side(unit_price, limit, sign):
         # Trading x tonnes (x < 0 is a sale) needs E − E₀ ≤ x. So for any price ≥ 0 it costs at
         # least price·(E − E₀) + (unit_price − price)·x, which is least at x = 0 or at the limit.
+        # Steps in the price only add to that.
         floors = []
         for price in {0, unit_price, unit_price + 20, unit_price + 100}:
             slope = sign * (unit_price - price)
@@ -288,7 +318,7 @@ def relaxed_dispatch(case, plans, goal, cutoff=math.inf, barred=()):
 
     Each of `barred` is ("charge" or "discharge", store, hour), and holds that flow at 0. The
     columns are MW, fuel $, tonnes and ramping reserve per unit and hour, then MW charged and
-    discharged per store and hour, then MW shed per hour, then tonnes traded.
+    discharged per store and hour, then MW shed per hour, then tonnes traded in each lot.
     """
     units, market = physical_units(case), case.market
     cells = case.size * case.hours
@@ -296,20 +326,17 @@ def relaxed_dispatch(case, plans, goal, cutoff=math.inf, barred=()):
     flows = 2 * len(case.storage) * case.hours
     charge, discharge = 4 * cells + np.arange(flows).reshape(2, len(case.storage), case.hours)
     shed = 4 * cells + flows + np.arange(case.hours)
-    traded = shed[-1] + 1
+    lots = lots_on_sale(market) if goal == "buy" else [(market.sell_price, market.sell_limit)]
+    traded = shed[-1] + 1 + np.arange(len(lots))
+    width = traded[-1] + 1
     on = np.array([plan.on for plan in plans])
     rows, limits = [], []
 
     def at_most(columns, weights, limit):
         if math.isfinite(limit):
-            rows.append(np.zeros(traded + 1))
+            rows.append(np.zeros(width))
             rows[-1][columns] = weights
             limits.append(limit)
-
-    def add_tangent(column, i, t, curve, contact):
-        fixed, linear, quadratic = curve
-        slope = linear + 2 * quadratic * contact
-        at_most([power[i, t], column[i, t]], [slope, -1], quadratic * contact**2 - fixed)
 
     def add_reserve_limits(i, t):
         unit, both = units[i], [power[i, t], spare[i, t]]
@@ -336,16 +363,20 @@ def relaxed_dispatch(case, plans, goal, cutoff=math.inf, barred=()):
             at_most(so_far, gain, store.capacity - store.initial_level)
             at_most(so_far, -gain, store.initial_level if t + 1 < case.hours else 0)
 
-    fuel_curves = [(u.cost_fixed, u.cost_linear, u.cost_quadratic) for u in units]
-    carbon_curves = [(u.emission_fixed, u.emission_linear, u.emission_quadratic) for u in units]
-    bounds = np.zeros((traded + 1, 2))
+    def add_tangents(column, i, t, parabolas, contact):
+        for fixed, linear, quadratic in parabolas:
+            slope = linear + 2 * quadratic * contact
+            at_most([power[i, t], column[i, t]], [slope, -1], quadratic * contact**2 - fixed)
+
+    fuel_curves = [fuel_parabolas(unit) for unit in units]
+    carbon_curves = [carbon_parabolas(unit) for unit in units]
+    bounds = np.zeros((width, 2))
     for i, t in np.argwhere(on):
         bounds[power[i, t]] = plans[i].low[t], plans[i].high[t]
         bounds[[fuel[i, t], tonnes[i, t]]] = -math.inf, math.inf
         for contact in np.linspace(units[i].p_min, units[i].p_max, PIECES + 1):
-            for constant, slope in curve_pieces(units[i]):
-                add_tangent(fuel, i, t, np.add(fuel_curves[i], (constant, slope, 0)), contact)
-            add_tangent(tonnes, i, t, carbon_curves[i], contact)
+            add_tangents(fuel, i, t, fuel_curves[i], contact)
+            add_tangents(tonnes, i, t, carbon_curves[i], contact)
         if t > 0 and on[i, t - 1]:  # the ramp into the first hour is in the plan's bounds
             at_most([power[i, t], power[i, t - 1]], [1, -1], units[i].ramp_up)
             at_most([power[i, t], power[i, t - 1]], [-1, 1], units[i].ramp_down)
@@ -363,40 +394,43 @@ def relaxed_dispatch(case, plans, goal, cutoff=math.inf, barred=()):
         bounds[charge[s, t] if flow == "charge" else discharge[s, t]] = 0
     most_shed, shed_price = shedding_terms(case)
     bounds[shed, 1] = most_shed
-    balance = np.zeros((case.hours, traded + 1))
+    balance = np.zeros((case.hours, width))
     for columns, sign in ((power, 1), (discharge, 1), (shed, 1), (charge, -1)):
         balance[np.arange(case.hours), columns] = sign
 
-    objective, switching_cost = np.zeros(traded + 1), 0.0
+    objective = np.zeros(width)
+    start_tonnes = sum(plan.start_tonnes for plan in plans)
     if goal == "clean":
         objective[tonnes] = 1
+        constant = start_tonnes
     else:
-        buying = goal == "buy"
         objective[fuel] = 1
         objective[shed] = shed_price
-        objective[traded] = market.buy_price if buying else market.sell_price
-        bounds[traded] = (0, market.buy_limit) if buying else (-market.sell_limit, 0)
-        at_most([*tonnes.flat, traded], [1] * cells + [-1], market.allowance)
-        switching_cost = sum(plan.switching_cost for plan in plans)
+        for lot, (price, size) in zip(traded, lots, strict=True):
+            objective[lot] = price
+            bounds[lot] = (0, size) if goal == "buy" else (-size, 0)
+        signs = [1] * cells + [-1] * len(lots)
+        at_most([*tonnes.flat, *traded], signs, market.allowance - start_tonnes)
+        constant = sum(plan.switching_cost for plan in plans)
 
-    a, b, c = np.array(carbon_curves).T[:, :, None]
-    tie_break = np.zeros(traded + 1)
+    tie_break = np.zeros(width)
     for attempt in range(200):
         if attempt == 50 and goal != "clean":
             # The cuts can wander among equally cheap dispatches, so steer to the cleanest of them.
             tie_break[tonnes] = TIE_BREAK
-        matrix = np.reshape(rows, (-1, traded + 1))
+        matrix = np.reshape(rows, (-1, width))
         x = _minimiser(objective + tie_break, matrix, limits, balance, case.demand, bounds)
-        if x is None or (value := float(objective @ x) + switching_cost) >= cutoff:
+        if x is None or (value := float(objective @ x) + constant) >= cutoff:
             return None
         output, others = x[power], (x[charge], x[discharge], x[shed])
-        exact = on * (a + b * output + c * output**2)
-        if goal == "clean" and exact.sum() <= value + TONNES:
-            return Schedule(float(exact.sum()), on, output, *others)
-        if goal != "clean" and exact.sum() <= market.allowance + x[traded] + TONNES:
+        exact = on * [highest(*pair) for pair in zip(carbon_curves, output, strict=True)]
+        total = float(exact.sum()) + start_tonnes
+        if goal == "clean" and total <= value + TONNES:
+            return Schedule(total, on, output, *others)
+        if goal != "clean" and total <= market.allowance + x[traded].sum() + TONNES:
             return Schedule(value, on, output, *others)
         for i, t in np.argwhere(exact - x[tonnes] > TONNES / (2 * cells)):
-            add_tangent(tonnes, i, t, carbon_curves[i], output[i, t])
+            add_tangents(tonnes, i, t, carbon_curves[i], output[i, t])
     raise AssertionError("the cutting planes did not converge")
 
 

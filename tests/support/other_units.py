@@ -13,8 +13,8 @@ def converted(case, power=1.0, money=1.0, mass=1.0):
         "cost_fixed hot_start_cost cold_start_cost shutdown_cost": money,
         "cost_linear": money / power,
         "cost_quadratic": money / power**2,
-        "emission_fixed allowance buy_limit sell_limit": mass,
-        "emission_linear": mass / power,
+        "emission_fixed start_emissions allowance buy_limit sell_limit": mass,
+        "emission_linear free_rate": mass / power,
         "emission_quadratic": mass / power**2,
         "buy_price sell_price": money / mass,
     }
@@ -24,6 +24,8 @@ def converted(case, power=1.0, money=1.0, mass=1.0):
         for name in names.split()
     }
     changes["cost_curve"] = lambda pairs: [(mw * power, cost * money) for mw, cost in pairs]
+    changes["emission_curve"] = lambda pairs: [(mw * power, t * mass) for mw, t in pairs]
+    changes["buy_steps"] = lambda pairs: [(t * mass, price * money / mass) for t, price in pairs]
     changes["start_costs"] = lambda pairs: [(hours, cost * money) for hours, cost in pairs]
     changes["storage"] = [
         replace(

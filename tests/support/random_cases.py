@@ -131,9 +131,15 @@ def audit_of_best(case):
     return validate(case, best.on, best.power)
 
 
+def net_tonnes_of_best(case):
+    """What the cheapest schedule emits, less the allowances that it earns."""
+    earned = case.column("free_rate") @ best_schedule(case).power.sum(axis=1)
+    return audit_of_best(case).emissions - earned
+
+
 def tight_cap(rng, case):
-    """Tonnes between the least possible and those emitted when carbon is free."""
-    least, most = least_emissions(case), audit_of_best(replace(case, market=FREE_CARBON)).emissions
+    """Net tonnes between the least possible and those emitted when carbon is free."""
+    least, most = least_emissions(case), net_tonnes_of_best(replace(case, market=FREE_CARBON))
     return least + rng.uniform(0.1, 0.6) * (most - least) + 1e-3
 
 

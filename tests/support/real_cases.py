@@ -100,14 +100,50 @@ def storage(rng, case):
     return replace(case, storage=[*case.storage, store])
 
 
-# One for each field of Unit and Case that the paper lacks, under that field's name.
-RULES = {
+def start_emissions(rng, case):
+    return change_one(rng, case, lambda unit: {"start_emissions": rng.randint(10, 80)})
+
+
+def emission_curve(rng, case):
+    """The curve may fall at first, and may run past the unit's limits."""
+
+    def bent(unit):
+        first, last = rng.choice([0, unit.p_min]), unit.p_max + rng.choice([0, 20])
+        inner = sorted(rng.uniform(first, last) for _ in range(rng.randint(0, 4)))
+        corners, slope = [(first, rng.uniform(20, 40))], rng.uniform(-0.1, 0.4)
+        for mw in [*inner, last]:
+            corners.append((mw, corners[-1][1] + slope * (mw - corners[-1][0])))
+            slope += rng.uniform(0, 0.6)
+        linear = rng.choice([0, unit.emission_linear])
+        return {"emission_curve": corners, "emission_linear": linear, "emission_quadratic": 0}
+
+    return change_one(rng, case, bent)
+
+
+def free_rate(rng, case):
+    """A unit may earn more than it emits."""
+    return change_one(rng, case, lambda unit: {"free_rate": rng.uniform(0.1, 1.2)})
+
+
+def buy_steps(rng, case):
+    market = case.market
+    edges = sorted(rng.sample(range(1, 120), rng.randint(1, 3)))
+    prices = sorted(market.buy_price + rng.uniform(0, 60) for _ in edges)
+    return with_market(case, buy_steps=list(zip(edges, prices, strict=True)))
+
+
+# One for each field of Unit, Market and Case that the paper lacks, under that field's name.
+CARBON_RULES = {
+    rule.__name__: rule for rule in (start_emissions, emission_curve, free_rate, buy_steps)
+}
+OPERATING_RULES = {
     rule.__name__: rule
     for rule in (
         must_run, renewable, always_ramps, cost_curve, start_costs, availability, minimum,
         ramping_reserve, shutdown_cost, shed_price, storage,
     )
 }  # fmt: skip
+RULES = OPERATING_RULES | CARBON_RULES
 
 
 def _plain(rng):
@@ -129,12 +165,12 @@ def case_with(rule, seed):
 
 @cache
 def case_with_every_rule(seed, units_only=False):
-    """A feasible case with all the rules at once, and a cap that binds.
+    """A feasible case with all the operating rules at once, and a cap that binds.
     With `units_only` there are no stores and no shedding."""
     rng = random.Random(f"every rule {seed}")
     while True:
         case = _plain(rng)
-        for rule in RULES.values():
+        for rule in OPERATING_RULES.values():
             if not (units_only and rule in (storage, shed_price)):
                 case = rule(rng, case)
         served = replace(case, shed_price=())  # or the cap would be set by shedding all it can
