@@ -23,7 +23,11 @@ DIVES = 3  # each goes on from the last; after that the large units are all whol
 def is_capped(stage: Stage) -> bool:
     """Does the LP's solution emit all that can be had at any price?"""
     m, x = stage.outer.model, stage.relaxed
-    return x is not None and float(m.net_emissions(x)) >= (1 - WHOLE) * m.carbon_trading.cap > 0
+    if x is None:
+        return False
+    emitted = float(m.emissions(x))
+    earned = emitted - float(m.net_emissions(x))
+    return emitted >= (1 - WHOLE) * (m.carbon_trading.cap + earned) > 0
 
 
 class Dive(Finder):
