@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from carbon_cases import carbon_case
 from random_cases import random_case
 from real_cases import case_with, case_with_every_rule
 
@@ -17,6 +18,7 @@ KINDS = "identical_hot_and_cold identical_slow_ramps fixed_output sell_above_buy
 CASES = {
     "three-plants": lambda: load("three-plants"),
     "tiers in a group": lambda: case_with("start_costs", 0).vary(count=2),
+    "carbon rules": lambda: carbon_case("identical", "limit_inside_a_step"),
     **{kind: lambda kind=kind: random_case(kind, 0) for kind in KINDS.split()},
     **{
         f"every rule {seed}": lambda seed=seed: case_with_every_rule(seed, units_only=True)

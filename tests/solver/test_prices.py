@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from oracle import best_schedule, dispatch, physical_units, plan_for
+from oracle import best_schedule, cost_under
 from random_cases import random_case
 from real_cases import case_with, case_with_every_rule
 
@@ -18,13 +18,6 @@ CASES = {
     "ramping reserve": lambda: case_with("ramping_reserve", 0),
     "every rule": lambda: case_with_every_rule(0),
 }
-
-
-def cost_under(on, case):
-    """The oracle's least cost of one commitment."""
-    plans = [plan_for(*pair) for pair in zip(physical_units(case), on > 0, strict=True)]
-    found = [dispatch(case, plans, side) for side in ("buy", "sell")]
-    return min((schedule.value for schedule in found if schedule), default=np.inf)
 
 
 def assert_between_slopes(price, cost_at):

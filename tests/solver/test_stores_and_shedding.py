@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from oracle import dispatch, physical_units, plan_for, relaxed_optimum, true_optimum
+from oracle import cost_under, relaxed_optimum, true_optimum
 from other_units import converted
 from store_cases import BURNING, ORDINARY, audit_of, store_case
 
@@ -76,13 +76,6 @@ def test_the_optimum_is_the_same_in_other_units(kind, measure, solver):
 def test_a_surplus_is_infeasible_in_other_units_too(measure, solver):
     case = converted(store_case("must_run_surplus", 0), **UNITS_OF_MEASURE[measure])
     assert ucet_teach.solve(case, gap=GAP, solver=solver).status == "infeasible"
-
-
-def cost_under(on, case):
-    """The oracle's least cost of one commitment."""
-    plans = [plan_for(*pair) for pair in zip(physical_units(case), on > 0, strict=True)]
-    found = [dispatch(case, plans, side) for side in ("buy", "sell")]
-    return min((schedule.value for schedule in found if schedule), default=math.inf)
 
 
 @pytest.mark.parametrize(

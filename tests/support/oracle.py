@@ -62,6 +62,13 @@ def least_emissions(case):
     return None if best is None else best.value
 
 
+def cost_under(on, case):
+    """The least cost of one commitment, which is infinite if it has no dispatch."""
+    plans = [plan_for(*pair) for pair in zip(physical_units(case), on > 0, strict=True)]
+    found = [dispatch(case, plans, side) for side in ("buy", "sell")]
+    return min((schedule.value for schedule in found if schedule), default=math.inf)
+
+
 @cache
 def best_schedule(case):
     """The cheapest `Schedule`, or None if the case has none."""

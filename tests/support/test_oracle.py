@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from carbon_cases import carbon_case
 from oracle import (
     best_schedule,
     commitments,
@@ -257,9 +258,7 @@ def test_the_validator_agrees_on_every_rule_at_once():
     checked_best(case_with_every_rule(0))
 
 
-@pytest.mark.parametrize("kind", ["two_stores", "sell_above_buy", "surplus_wind"])
-def test_pruning_loses_nothing_with_stores_and_shedding(kind):
-    case = store_case(kind, 0)
+def assert_pruning_loses_nothing(case):
     patterns = list(product((False, True), repeat=case.hours))
     legal = [filter(None, [plan_for(u, on) for on in patterns]) for u in physical_units(case)]
     every = list(product(*legal))
@@ -269,3 +268,47 @@ def test_pruning_loses_nothing_with_stores_and_shedding(kind):
         costs.append(min((schedule.value for schedule in found if schedule), default=math.inf))
     assert np.all(cost_floor(case, every) <= np.array(costs) + 1e-6)
     assert true_optimum(case) == pytest.approx(min(costs))
+
+
+@pytest.mark.parametrize("kind", ["two_stores", "sell_above_buy", "surplus_wind"])
+def test_pruning_loses_nothing_with_stores_and_shedding(kind):
+    assert_pruning_loses_nothing(store_case(kind, 0))
+
+
+@pytest.mark.parametrize("market", ["steps", "hard_cap"])
+def test_pruning_loses_nothing_under_the_carbon_rules(market):
+    assert_pruning_loses_nothing(carbon_case("store_and_shedding", market))
+
+
+BENT = {"emission_curve": [(0, 5), (40, 25), (90, 125)]}  # 0.5 t/MWh, and then 2
+
+
+@pytest.mark.parametrize(
+    ("fields", "demand", "tonnes"),
+    [
+        ({"start_emissions": 7}, (50, 0, 50), 14),
+        ({"start_emissions": 7} | RUNNING, (50, 0, 50), 7),
+        (BENT, (20, 0, 50), 15 + 45),
+        (BENT | {"emission_fixed": 1, "emission_linear": 0.1}, (50,), 45 + 1 + 5),
+        ({"emission_linear": 0.5, "free_rate": 0.8}, (50,), 25 - 40),
+    ],
+)
+def test_each_net_tonne_is_paid_for(fields, demand, tonnes):
+    case = case_of([unit(**fields)], demand, Market(0, 3))
+    assert least_emissions(case) == pytest.approx(tonnes)
+    assert checked_best(case).value == pytest.approx(10 * sum(demand) + 3 * tonnes)
+
+
+@pytest.mark.parametrize(
+    ("market", "cost"),
+    [
+        (Market(10, 1, buy_steps=[(30, 2), (50, 4)]), 800 + 30 + 2 * 20 + 4 * 20),
+        (Market(10, 1, buy_steps=[(0, 2)]), 800 + 2 * 70),
+        (Market(10, 1, buy_steps=[(30, 25)]), 400 + 1200 + 30),  # the dear unit saves 1 t for 20 $
+        (Market(10, 1, 1, 40, buy_steps=[(30, 2), (50, 4)]), 500 + 900 + 30 + 2 * 10),
+        (Market(50, 1, 30, buy_steps=[(10, 19)]), 2400 - 30 * 50),  # buying would cost 1190
+    ],
+)
+def test_each_step_has_its_own_price(market, cost):
+    case = case_of([unit(emission_linear=1), DEAR], (80,), market)
+    assert checked_best(case).value == pytest.approx(cost)
