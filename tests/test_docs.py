@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -30,3 +31,16 @@ def test_the_readmes_example_runs(capsys):
     exec(example, names)
     assert "optimal" in capsys.readouterr().out
     assert names["ucet_teach"].check_cut(names["my_cut"], names["case"])
+
+
+def test_the_policy_study_runs_in_under_15_lines(capsys):
+    page = (ROOT / "docs" / "carbon-policy.md").read_text(encoding="utf-8")
+    example = re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0]
+    assert len(example.splitlines()) < 15
+    pyplot.switch_backend("agg")
+    pyplot.close("all")
+    exec(example, {})
+    titles = [pyplot.figure(number).axes[0].get_title() for number in pyplot.get_fignums()]
+    pyplot.close("all")
+    assert titles == ["Abatement: rts-gmlc", "Fuel mix: rts-gmlc"]
+    assert re.search(r"profit_change.*gas.*coal", capsys.readouterr().out, re.DOTALL)

@@ -130,3 +130,20 @@ def test_a_store_with_room_to_spare_links_two_prices_by_its_losses(solver):
     assert result.charge[0] == pytest.approx([40, 0], abs=1e-4)
     assert result.discharge[0] == pytest.approx([0, 32], abs=1e-4)
     assert result.prices.energy == pytest.approx([0.8 * 30, 30])
+
+
+def test_a_store_that_cannot_be_used_leaves_the_case_feasible(solver):
+    """Reserve and ramps leave one schedule. CBC's bound tightening would rule it out."""
+    block = Unit(name="block", p_min=40, p_max=40, cost_linear=28, initial_hours=1)
+    slow = Unit(
+        name="slow", p_min=24, p_max=64, cost_linear=19, min_up=2, min_down=2, ramp_up=8,
+        ramp_down=8, startup_limit=42, shutdown_limit=37, initial_hours=1, initial_power=59,
+    )  # fmt: skip
+    store = Store(
+        name="battery", charge_limit=17, discharge_limit=10, capacity=28, charge_efficiency=0.97,
+        discharge_efficiency=0.93,
+    )  # fmt: skip
+    case = Case(
+        units=[block, slow], demand=[103, 95, 90, 86], reserve=[1, 9, 9, 8], storage=[store]
+    )
+    assert_optimal(case, 28 * 160 + 19 * 214, solver)

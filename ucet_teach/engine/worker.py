@@ -133,9 +133,10 @@ class Cbc:
         model, lib, limits = self.model, self.lib, request.limits
         model.max_mip_gap, model.max_mip_gap_abs = limits.relative_gap, limits.absolute_gap
         model.integer_tol, model.infeas_tol = MILP_TOLERANCE, MILP_TOLERANCE
-        # Preprocessing is known to call some feasible models infeasible.
+        # Preprocessing and bound tightening are known to call some feasible models infeasible.
         if limits.proof or len(self.columns) < FEW_COLUMNS:
             model.preprocess = 0
+            lib.Cbc_setParameter(self.handle, b"boundPropLevel", b"off")
         if limits.quick:
             model.cuts = 0
             lib.Cbc_setParameter(self.handle, b"heur", b"off")

@@ -27,6 +27,7 @@ MOST_LISTED = 6
 MAX_ROUNDS = 30
 # An explanation needs the size of what is lacking, not its last digits.
 SHORTAGE_GAP, EXCESS_GAP, EXCESS_ERROR = 0.005, 0.02, 1e-4
+EXCESS_NODES = 50
 PIECES = 16  # for emissions priced as a cost; fewer would leave the bound too low
 
 
@@ -126,6 +127,8 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
                 limits = Limits(
                     engine.remaining / 2, max(EXCESS_GAP * (least - cap), TONNE_TOLERANCE)
                 )
+                if least > cap:  # the cause is known, and only its size is in doubt
+                    limits = replace(limits, nodes=EXCESS_NODES, quick=True)
                 found = engine.milp(outer.program, m.net_emissions, limits)
             else:
                 found = engine.lp(outer.program, m.net_emissions)
