@@ -19,7 +19,7 @@ from ..model.extension import UserRules
 from ..model.fleet import Fleet, System
 from .decomposition.pricing import price
 from .run import Run
-from .settings import Settings
+from .settings import SMALLEST, Settings
 
 ONE = Scale()
 NOISE = 1e-5  # MW
@@ -27,7 +27,6 @@ MOST_LISTED = 6
 MAX_ROUNDS = 30
 # An explanation needs the size of what is lacking, not its last digits.
 SHORTAGE_GAP, EXCESS_GAP, EXCESS_ERROR = 0.005, 0.02, 1e-4
-EXCESS_NODES = 50
 PIECES = 16  # for emissions priced as a cost; fewer would leave the bound too low
 
 
@@ -122,13 +121,13 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
     m.h.assign(outer.program.upper, np.inf)
     least = -np.inf
     for integer in (False, True):
+        if _excess(m.fleet, least, cap, scale) and m.u.size > SMALLEST:
+            break  # the LPs have shown the cause, and MILPs would be slow to add a little
         for _ in range(MAX_ROUNDS):
             if integer:
                 limits = Limits(
                     engine.remaining / 2, max(EXCESS_GAP * (least - cap), TONNE_TOLERANCE)
                 )
-                if least > cap:  # the cause is known, and only its size is in doubt
-                    limits = replace(limits, nodes=EXCESS_NODES, quick=True)
                 found = engine.milp(outer.program, m.net_emissions, limits)
             else:
                 found = engine.lp(outer.program, m.net_emissions)
