@@ -1,9 +1,11 @@
 """Pictures of a result or a sweep.
 
-Each function draws on `ax`, or on a new figure, and returns the Axes.
+Each function draws on `ax`, or on a new figure, and returns the Axes. `colors_of` gives the
+colours of fuels and units, so that a picture of your own can match.
 """
 
 from .result.chart import COLORS, FIGURE_SIZE
+from .result.colors import colors_of
 from .result.pictures import (
     commitment,
     convergence,
@@ -18,6 +20,7 @@ __all__ = [
     "COLORS",
     "FIGURE_SIZE",
     "abatement",
+    "colors_of",
     "commitment",
     "convergence",
     "cost_curve",
