@@ -10,14 +10,14 @@ from matplotlib import pyplot as plt
 from matplotlib.patches import Rectangle
 
 from ucet_teach import Case
-from ucet_teach.plots import COLORS
+from ucet_teach.plots import COLORS, colors_of
 from ucet_teach.reference.model import Symbols
 
 
 def marginal_costs(case: Case, output: Mapping[str, float], price: float) -> None:
     """Each unit's marginal cost over its range, with the dispatched units marked."""
     _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
-    for unit, color in zip(case.units, COLORS, strict=False):
+    for unit, color in zip(case.units, colors_of([unit.name for unit in case.units]), strict=True):
         power = np.array([unit.p_min, unit.p_max])
         marginal = unit.cost_linear + 2 * unit.cost_quadratic * power
         ax.plot(power, marginal, color=color, linewidth=2.5)
@@ -36,7 +36,7 @@ def best_commitment(costs: Mapping[int, Mapping[str, float]]) -> None:
     """Cost per MWh of each commitment that is ever the cheapest, given its cost at each demand."""
     _, ax = plt.subplots(figsize=(7, 4), layout="constrained")
     demand = np.array(list(costs))
-    colors = (COLORS[0], COLORS[3], COLORS[5], COLORS[7])  # gas and oil keep theirs to themselves
+    colors = (*colors_of(["coal"]), COLORS[0], COLORS[2], COLORS[3])  # the first is coal alone
     winners = np.array([min(row, key=row.__getitem__) for row in costs.values()])
     for label, color in zip(dict.fromkeys(winners), colors, strict=False):
         average = np.array([row.get(label, np.nan) for row in costs.values()]) / demand
@@ -112,7 +112,7 @@ def schedule(case: Case, plan: SimpleNamespace, before: SimpleNamespace | None =
         2, figsize=(7, 3.6), sharex=True, height_ratios=[5, 3], layout="constrained"
     )
     hours = np.arange(1, case.hours + 1)
-    for i, (power, color) in enumerate(zip(plan.power, COLORS, strict=False)):
+    for i, (power, color) in enumerate(zip(plan.power, colors_of(case.unit_names), strict=True)):
         chart.bar(hours, power, 0.92, plan.power[:i].sum(axis=0), color=color)
         for t in hours[plan.on[i] == 1]:
             table.add_patch(Rectangle((t - 0.46, i - 0.44), 0.92, 0.88, color=color, alpha=0.45))

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from ucet_teach import Case, Result, plots
 from ucet_teach.case import Array
-from ucet_teach.plots import COLORS
+from ucet_teach.plots import COLORS, colors_of
 from ucet_teach.reference.model import Symbols
 
 Curve = Callable[..., Array]
@@ -63,7 +63,7 @@ def merit_order(per_mwh: Mapping[str, Option], crossing: float) -> None:
     """Each unit's full-output cost against the carbon price, from its USD and tonnes per MWh."""
     _, ax = plt.subplots(figsize=(7, 3.8), layout="constrained")
     price = np.array([0, 40])
-    for (name, (fuel, tonnes)), color in zip(per_mwh.items(), COLORS, strict=False):
+    for (name, (fuel, tonnes)), color in zip(per_mwh.items(), colors_of([*per_mwh]), strict=True):
         label = f"{name}: {fuel:.1f} USD + {tonnes:.2f} t per MWh"
         ax.plot(price, fuel + price * tonnes, color=color, linewidth=2.5, label=label)
     ax.axvline(crossing, color="black", linestyle=":", linewidth=1)
@@ -92,8 +92,9 @@ def no_price(coal: Option, gas: Option, both: Sequence[Option], optimum: Option)
     ax.axvspan(tonnes, 195, color=COLORS[5], alpha=0.12, linewidth=0)
     ax.text(tonnes + 2, 5250, "breaks the cap")
     ax.plot([coal[1], gas[1]], [coal[0], gas[0]], "--", color=COLORS[7])
-    ax.plot(coal[1], coal[0], "s", color=COLORS[0], markersize=9, label="coal alone")
-    ax.plot(gas[1], gas[0], "^", color=COLORS[1], markersize=10, label="gas alone")
+    coal_color, gas_color = colors_of(["coal", "gas"])
+    ax.plot(coal[1], coal[0], "s", color=coal_color, markersize=9, label="coal alone")
+    ax.plot(gas[1], gas[0], "^", color=gas_color, markersize=10, label="gas alone")
     both_fuel, both_tonnes = zip(*both, strict=True)
     ax.plot(both_tonnes, both_fuel, color=COLORS[3], linewidth=3, label="both")
     ax.plot(tonnes, fuel, "o", color="black", label="cheapest under the cap")

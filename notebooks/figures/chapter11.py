@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from ucet_teach import Case, Result
-from ucet_teach.plots import COLORS
+from ucet_teach.plots import colors_of
 
 from .charts import BLUE, GREY, ORANGE, RED, chart
 
@@ -15,7 +15,8 @@ def by_kind(result: Result, kinds: Sequence[str]) -> None:
     """The output of each kind of plant, stacked under the demand."""
     ax = chart(title="Dispatch by kind of plant", xlabel="Hour", ylabel="Output (MW)")
     edges, floor = np.arange(result.case.hours + 1) + 0.5, np.zeros(result.case.hours)
-    for kind, color in zip(("NUCLEAR", "STEAM", "CC", "CT"), COLORS, strict=False):
+    mostly = {"NUCLEAR": "nuclear", "STEAM": "coal", "CC": "gas", "CT": "peaker"}
+    for kind, color in zip(mostly, colors_of([*mostly.values()]), strict=True):
         top = floor + result.power[np.array(kinds) == kind].sum(axis=0)
         ax.stairs(top, edges, baseline=floor, fill=True, color=color, label=kind)
         floor = top
@@ -45,7 +46,7 @@ def merit(fuel: Mapping[str, float], tonnes: Mapping[str, float], switch: float)
     """Each kind of unit's cost per MWh as the carbon price rises."""
     ax = chart(xlabel="Carbon price (USD/t)", ylabel="Fuel and carbon (USD/MWh)")
     prices = np.array([0, 15])
-    for name, color in zip(fuel, COLORS, strict=False):
+    for name, color in zip(fuel, colors_of([*fuel]), strict=True):
         costs = fuel[name] + prices * tonnes[name]
         ax.plot(prices, costs, color=color, lw=2)
         ax.text(prices[-1] + 0.3, costs[-1], name, va="center")
