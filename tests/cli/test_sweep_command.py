@@ -40,6 +40,24 @@ def test_only_the_chosen_fuel_changes(tmp_path):
     assert load_sweep(tmp_path).results[0].case.column("free_rate").tolist() == [0, 0.5]
 
 
+def test_a_field_can_be_set_first_and_another_scaled(tmp_path):
+    command = ["sweep", "coal-and-gas", "demand", "0.5", "--times", "--set", "allowance=0"]
+    assert main([*command, "--out", str(tmp_path)]) == 0
+    expected = load("coal-and-gas").vary(allowance=0, demand=lambda mw: mw / 2)
+    assert load_sweep(tmp_path).results[0].case == expected
+
+
+def test_ctrl_c_before_any_schedule_leaves_an_earlier_sweep_alone(tmp_path, monkeypatch):
+    def interrupted(case, **options):
+        raise KeyboardInterrupt
+
+    command = ["sweep", "coal-and-gas", "cap", "300", "--out", str(tmp_path), "--overwrite"]
+    assert main(command) == 0
+    monkeypatch.setattr("ucet_teach.studies.sharing.solve", interrupted)
+    assert main(command) == 1
+    assert load_sweep(tmp_path).results[0].status == "optimal"
+
+
 def test_a_sweep_with_no_schedule_has_no_answer(capsys):
     assert main(["sweep", "coal-and-gas", "cap", "0", "--json"]) == 1
     [point] = json.loads(capsys.readouterr().out)["points"]
@@ -55,6 +73,9 @@ def test_a_sweep_with_no_schedule_has_no_answer(capsys):
         ("carbon_price 0:10:0", "neither a number"),
         ("carbon_price 10:0:1", "must lead from FIRST to LAST"),
         ("carbon_price 0:1e9:1", "up to 1,000 values"),
+        ("demand 0.9", "add --times"),
+        ("cost_curve 2 --times", "cannot multiply"),
+        ("cap 1 --set allowance", "not FIELD=NUMBER"),
         ("gap 0.1", "is an option"),
         ("tax 5", "no field or option 'tax'"),
         ("cap 1 2 --range", "--range takes carbon_price"),

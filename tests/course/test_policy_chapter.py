@@ -36,7 +36,6 @@ def test_the_plants_switch_at_the_price_worked_by_hand(hour, coal, gas, switch):
     assert (below.emissions, above.emissions) == pytest.approx((240, 180))
 
 
-@pytest.mark.xfail(strict=True, reason="CBC's bound propagation calls these cases infeasible")
 @pytest.mark.parametrize(("cap", "coal_mw"), [(180, 100), (210, 150)])
 def test_a_cap_gives_the_schedule_of_the_tax_or_the_step(hour, cap, coal_mw):
     result = exact(hour.vary(cap=cap))

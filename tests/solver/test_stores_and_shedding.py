@@ -147,3 +147,15 @@ def test_a_store_that_cannot_be_used_leaves_the_case_feasible(solver):
         units=[block, slow], demand=[103, 95, 90, 86], reserve=[1, 9, 9, 8], storage=[store]
     )
     assert_optimal(case, 28 * 160 + 19 * 214, solver)
+
+
+@pytest.mark.parametrize("share", [0, 0.5, 1])
+def test_a_final_level_replaces_the_initial_one_as_the_least_at_the_end(share, tmp_path):
+    case = store_case("two_stores", 0)
+    first = case.storage[0]
+    case = case.vary(only=first.name, final_level=share * first.capacity)
+    assert_optimal(case, true_optimum(case), "cbc")
+    for target in (tmp_path / "folder", tmp_path / "book.xlsx"):
+        case.export(target)
+        assert ucet_teach.load(target) == case
+    assert Case.from_frames(**case.all_frames()) == case

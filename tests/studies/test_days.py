@@ -80,7 +80,9 @@ def test_a_day_that_strands_the_next_is_planned_again():
 def test_a_day_with_no_schedule_ends_the_chain():
     days = solve_days(Case(units=[COAL], demand=[50, 500, 50]), hours=1)
     assert [result.status for result in days.results] == ["optimal", "infeasible"]
-    assert days.joined.on is None and days.joined.message.startswith("day 2 has no schedule")
+    assert days.joined.on is None and days.joined.message.startswith(
+        "day 2, whose hour 1 is hour 2"
+    )
 
 
 def test_banked_allowances_save_buying_later():
@@ -90,6 +92,27 @@ def test_banked_allowances_save_buying_later():
     assert list(apart.carbon_cost) == pytest.approx([-160, 400])
     assert list(banked.allowance) == pytest.approx([60, 100])
     assert list(banked.carbon_cost) == pytest.approx([0, 0])
+
+
+def test_a_banked_tonne_is_worth_what_it_can_be_sold_for():
+    """At 50 $/t gas is the cheaper. Were spare tonnes worthless, day 1 would burn coal."""
+    case = Case(units=[COAL, GAS], demand=[80, 80], market=Market(200, 50))
+    days = solve_days(case, hours=1, banking=True)
+    assert list(days.frame().sold) == pytest.approx([0, 136])
+    assert days.joined.cost == pytest.approx(solve(case).cost)
+
+
+def test_a_store_charged_for_tomorrow_may_be_emptied_then():
+    battery = Store(name="battery", charge_limit=50, discharge_limit=50, capacity=100)
+    case = Case(units=[COAL, GAS], demand=[50, 150] * 2, storage=[battery])
+    myopic, seeing = (solve_days(case, hours=1, look_ahead=hours).joined for hours in (0, 1))
+    assert (myopic.cost, seeing.cost) == pytest.approx((9500, 8000))
+
+
+def test_a_plan_that_breaks_the_days_own_cap_is_not_passed_off_as_the_days():
+    case = Case(units=[COAL, GAS], demand=[100, 0]).vary(cap=140)
+    first, _ = solve_days(case, hours=1, look_ahead=1).results
+    assert first.emissions == pytest.approx(70) and "solved alone" in first.message
 
 
 def test_tonnes_that_were_sold_are_not_banked_too():

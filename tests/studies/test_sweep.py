@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from oracle import true_optimum
 from random_cases import random_case
 
@@ -130,6 +131,29 @@ def test_any_field_of_vary_can_be_swept():
     assert list(stores.fuel_frame()) == ["coal", "gas", "oil", "storage"]
 
 
+def test_abatement_is_against_the_next_dirtier_point_in_whatever_order(taxes):
+    columns = ["abatement", "abatement_cost"]
+    backwards = replace(taxes, values=taxes.values[::-1], results=taxes.results[::-1]).frame()
+    assert backwards[columns][::-1].reset_index(drop=True).equals(taxes.frame()[columns])
+    other = replace(taxes, field="demand")
+    assert other.frame()[columns].isna().all(axis=None)
+    with pytest.raises(InputError, match="compares carbon policies"):
+        plots.abatement(other)
+
+
+def test_shedding_is_shown_and_an_infinite_cap_is_none():
+    found = sweep(TWO.vary(shed_price=500), cap=[math.inf, 100])
+    assert found.results[0].cost == pytest.approx(solve(TWO.vary(carbon_price=0)).cost, rel=1e-3)
+    assert found.frame().shed[1] > 0 and "shed" in found.summary()
+    bars = plots.fuel_mix(found, Figure().add_subplot()).containers
+    assert np.sum([bar.datavalues for bar in bars], axis=0) == pytest.approx(2 * TWO.demand)
+
+
+def test_a_sweep_that_changes_nothing_says_why():
+    with pytest.warns(UserWarning, match="same cost; the market allows no trading"):
+        sweep(TWO.vary(cap=1000), carbon_price=[0, 50])
+
+
 def test_an_extension_that_reads_the_price_is_solved_afresh_at_each():
     def hump(m):  # which makes the cost convex in the price, so that no chord is a bound
         m.add_cost(100 * (m.system.market.buy_price - 20) ** 2)
@@ -221,8 +245,6 @@ def test_a_damaged_sweep_is_refused(taxes, tmp_path, damage, cause):
 
 
 def test_the_plots_show_the_tables_figures(taxes):
-    from matplotlib.figure import Figure
-
     frame = taxes.frame()
     [steps] = plots.abatement(taxes, Figure().add_subplot()).patches
     heights, edges, _ = steps.get_data()
@@ -238,6 +260,7 @@ def test_the_plots_show_the_tables_figures(taxes):
         ({}, "name a field"),
         ({"carbon_prize": [1]}, "did you mean 'carbon_price'"),
         ({"cap": [1], "demand": [1]}, "one field, not cap and demand"),
+        ({"free_rate": {"coal": 1}}, "a list of dicts"),
         ({"cap": 5}, "must be a list"),
         ({"cap": []}, "is empty"),
         ({"cap": range(5000)}, "limit of 1,000"),

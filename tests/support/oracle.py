@@ -368,7 +368,8 @@ def relaxed_dispatch(case, plans, goal, cutoff=math.inf, barred=()):
             so_far = [*charge[s, : t + 1], *discharge[s, : t + 1]]
             gain = np.repeat([store.charge_efficiency, -1 / store.discharge_efficiency], t + 1)
             at_most(so_far, gain, store.capacity - store.initial_level)
-            at_most(so_far, -gain, store.initial_level if t + 1 < case.hours else 0)
+            at_end = store.initial_level if store.final_level is None else store.final_level
+            at_most(so_far, -gain, store.initial_level - (0 if t + 1 < case.hours else at_end))
 
     def add_tangents(column, i, t, parabolas, contact):
         for fixed, linear, quadratic in parabolas:

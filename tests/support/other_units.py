@@ -34,6 +34,7 @@ def converted(case, power=1.0, money=1.0, mass=1.0):
             discharge_limit=store.discharge_limit * power,
             capacity=store.capacity * power,
             initial_level=store.initial_level * power,
+            final_level=store.final_level and store.final_level * power,
         )
         for store in case.storage
     ]

@@ -14,6 +14,7 @@ from .field_rules import (
     CEILINGS,
     HOURLY,
     LARGEST,
+    LEVELS,
     LIMITS,
     MAX_PAIRS,
     MAX_STORE_HOURS,
@@ -284,7 +285,10 @@ def _storage_faults(case: Case, unit_names: set[str]) -> Iterator[Fault]:
             if store.name in owners:
                 causes["name"] = f"{store.name!r} already names {owners[store.name]}"
             owners.setdefault(store.name, "an earlier store")
-        level, capacity = store.initial_level, store.capacity
-        if not (causes["initial_level"] or causes["capacity"]) and level > capacity:
-            causes["initial_level"] = f"{level:.12g} is above capacity ({capacity:.12g})"
+        if store.final_level is None:
+            causes["final_level"] = ""
+        for column in LEVELS:
+            level, capacity = getattr(store, column), store.capacity
+            if not (causes[column] or causes["capacity"]) and (level or 0) > capacity:
+                causes[column] = f"{level:.12g} is above capacity ({capacity:.12g})"
         yield from (Fault("storage", row, column, why) for column, why in causes.items() if why)

@@ -25,6 +25,7 @@ class Dimension(NamedTuple):
 NONE, POWER, MONEY, MASS = Dimension(), Dimension(power=1), Dimension(money=1), Dimension(mass=1)
 
 Power = Annotated[float, POWER]
+OptionalPower = Annotated[float | None, POWER]
 Money = Annotated[float, MONEY]
 Mass = Annotated[float, MASS]
 MoneyPerPower = Annotated[float, Dimension(power=-1, money=1)]

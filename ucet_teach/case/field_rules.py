@@ -30,6 +30,7 @@ RESERVES = ("reserve", "ramping_reserve")
 HOURLY = ("demand", *RESERVES, "shed_price")  # the fields of a case with one value for each hour
 TEXTS = ("name", "bus", "fuel")
 STORE_LIMITS = ("charge_limit", "discharge_limit")
+LEVELS = ("initial_level", "final_level")
 EFFICIENCIES = ("charge_efficiency", "discharge_efficiency")
 MAX_PAIRS = 100
 WHOLE = {"count", "hour", "initial_hours", *TIMES, *FLAGS}

@@ -21,6 +21,7 @@ from .dimensions import (
     MoneyPerMass,
     MoneyPerPower,
     MoneyPerPowerSquared,
+    OptionalPower,
     Power,
     PriceByMass,
     Share,
@@ -99,7 +100,8 @@ class Store:
     """A battery, pumped hydro plant or the like. It is checked when it joins a `Case`.
 
     Each hour its level gains charge × `charge_efficiency` and loses discharge ÷
-    `discharge_efficiency`. It never does both in one hour, and ends at least as full as it began.
+    `discharge_efficiency`. It never does both in one hour. It ends at least as full as it began,
+    unless it has a `final_level`.
     """
 
     name: str
@@ -110,9 +112,14 @@ class Store:
     charge_efficiency: Share = 1.0
     discharge_efficiency: Share = 1.0
     initial_level: Power = 0.0  # MWh
+    final_level: OptionalPower = None  # the least MWh at the end
 
     def __post_init__(self) -> None:
         _set(self, **field_rules.tidied(vars(self)))
+
+    @property
+    def least_at_end(self) -> float:
+        return self.initial_level if self.final_level is None else self.final_level
 
 
 @dataclass(frozen=True)

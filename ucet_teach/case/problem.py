@@ -135,7 +135,7 @@ class Case:
             case.vary(carbon_price=40, demand=lambda mw: 1.05 * mw)
             case.vary(only="battery", capacity=lambda mwh: 2 * mwh)
             case.vary(only_fuel="coal", min_up=4)
-            case.vary(free_rate={"coal": 0.8, "gas": 0.35})
+            case.vary(free_rate={"unit 1": 0.8, "unit 2": 0.35})
         """
         return Case(**varied(vars(self), changes, only, only_fuel))
 

@@ -56,7 +56,7 @@ class Scale(NamedTuple):
         kind: type = type(record)
         measures = dimensions(kind)
         for name, value in vars(record).items():
-            if measures.get(name) == (NONE,):
+            if value is None or measures.get(name) == (NONE,):
                 continue
             if name in measures:
                 vars(grown)[name] = _times(value, [self._size(d) for d in measures[name]])

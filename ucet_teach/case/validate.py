@@ -132,6 +132,7 @@ def _store_faults(case: Case, flows: Flows, tolerance: float) -> list[str]:
         case.storage, flows.charge, flows.discharge, flows.levels(case), strict=True
     ):
         slack = tolerance + RELATIVE_TOLERANCE * store.capacity
+        end = "initial" if store.final_level is None else "final"
         broken = {
             "has a negative charge or discharge": np.minimum(charge, discharge) < -tolerance,
             "charges above its limit": charge > store.charge_limit + tolerance,
@@ -139,7 +140,7 @@ def _store_faults(case: Case, flows: Flows, tolerance: float) -> list[str]:
             "charges and discharges at once": np.minimum(charge, discharge) > tolerance,
             "is below empty": level < -slack,
             "is above its capacity": level > store.capacity + slack,
-            "ends below its initial level": is_last_hour & (level < store.initial_level - slack),
+            f"ends below its {end} level": is_last_hour & (level < store.least_at_end - slack),
         }
         for rule, hours in broken.items():
             faults += [f"hour {t + 1}: {store.name} {rule}" for t in np.flatnonzero(hours)]

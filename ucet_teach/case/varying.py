@@ -21,6 +21,7 @@ SHORTHANDS = {
     "carbon_price": ("buy_price", "sell_price"),
     "cap": ("allowance", "buy_limit", "sell_limit"),
 }
+MARKET_FIELDS = ("market", *SHORTHANDS, *(field.name for field in fields(Market)))
 Names = str | Iterable[str] | None
 Changes = Mapping[str, Any]
 
@@ -83,6 +84,8 @@ def _varied_market(market: Market, changes: Changes) -> Market:
             raise InputError(f"{short} sets {twice[0]}, so give only one of the two")
     if "cap" in changes:
         spelt_out |= {"allowance": spelt_out.pop("cap"), "buy_limit": 0, "sell_limit": 0}
+        if isinstance(changes["cap"], float) and changes["cap"] == math.inf:  # carbon is free
+            spelt_out = vars(Market(0, 0)) | {k: v for k, v in changes.items() if k != "cap"}
     if "carbon_price" in changes:
         spelt_out |= dict.fromkeys(SHORTHANDS["carbon_price"], spelt_out.pop("carbon_price"))
     new = field_rules.tidied(_changed(vars(market), spelt_out))

@@ -64,7 +64,16 @@ def _run(argv: list[str]) -> int:
 def _case(options: argparse.Namespace) -> Any:
     from ..inputs.library import load
 
-    return load(options.case, options.first, options.hours)
+    case, changes = load(options.case, options.first, options.hours), dict(options.set or ())
+    return case.vary(**changes) if changes else case
+
+
+def _setting(text: str) -> tuple[str, float]:
+    field, _, number = text.partition("=")
+    try:
+        return field.strip().replace("-", "_"), float(number)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not FIELD=NUMBER") from None
 
 
 def _solve_options(options: argparse.Namespace) -> dict[str, Any]:
@@ -83,6 +92,8 @@ def _solve(options: argparse.Namespace, report: dict[str, Any]) -> int:
         check_targets(options.out, FILES, overwrite=options.overwrite)
     with live_progress(f"solving {case.name}") as progress:
         result = solve(case, progress=progress, **_solve_options(options))
+    if result.on is None and result.message.startswith("interrupted"):
+        options.out = None  # there is nothing to put in the place of an earlier result
     _save_and_print(result, options, report)
     return NO_ANSWER if result.on is None else SUCCESS
 
@@ -95,8 +106,11 @@ def _sweep(options: argparse.Namespace, report: dict[str, Any]) -> int:
     if options.out is not None:
         check_targets(options.out, FILES, overwrite=options.overwrite)
     found = sweep_command.study(case, options, _solve_options(options) | {"progress": True})
+    has_schedule = any(result.on is not None for result in found.results)
+    if found.interrupted and not has_schedule:
+        options.out = None
     _save_and_print(found, options, report)
-    return SUCCESS if any(result.on is not None for result in found.results) else NO_ANSWER
+    return SUCCESS if has_schedule else NO_ANSWER
 
 
 def _save_and_print(found: Any, options: argparse.Namespace, report: dict[str, Any]) -> None:
@@ -214,6 +228,13 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("--first", type=int, metavar="HOUR", help="begin at this hour, from 1")
         sub.add_argument("--hours", type=int, metavar="N", help="take only N hours")
+        sub.add_argument(
+            "--set",
+            type=_setting,
+            action="append",
+            metavar="FIELD=NUMBER",
+            help="change a field first, as in allowance=0 or carbon_price=30",
+        )
     export.add_argument("folder", metavar="DIR", type=folder_name, help="where to write")
     sweep_command.add_arguments(sweep)
     methods = ("center-point", "paper", "direct", "reference")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from typing import Any
 
 from ..errors import InputError
@@ -26,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="prove the gap at every carbon_price between two values",
     )
+    parser.add_argument(
+        "--times", action="store_true", help="multiply the field by each value, as for demand"
+    )
     parser.add_argument("--only", action="append", metavar="NAME", help="change this unit or store")
     parser.add_argument(
         "--only-fuel", action="append", metavar="FUEL", help="change the units with this fuel"
@@ -34,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def study(case: Any, options: argparse.Namespace, solve_options: dict[str, Any]) -> Any:
     """The sweep or price curve that the arguments ask for."""
+    from ..case.field_rules import HOURLY, SERIES
     from ..studies.sharing import DEFAULTS
     from ..studies.sweeping import MOST_POINTS, price_curve, sweep
 
@@ -43,11 +48,29 @@ def study(case: Any, options: argparse.Namespace, solve_options: dict[str, Any])
     if not options.range:
         if field in ("case", "only", "only_fuel", *DEFAULTS):
             raise InputError(f"{field} is an option, and not a field of the case")
-        keywords = {field: values, "only": options.only, "only_fuel": options.only_fuel}
+        if field in HOURLY + SERIES and field != "shed_price" and not options.times:
+            raise InputError(f"{field} has a value for each hour; to scale them, add --times")
+        factors = {f"×{value:g}": partial(_scaled, field, value) for value in values}
+        keywords = {
+            field: factors if options.times else values,
+            "only": options.only,
+            "only_fuel": options.only_fuel,
+        }
         return sweep(case, **keywords, **solve_options)
-    if field != "carbon_price" or len(values) != 2 or options.only or options.only_fuel:
+    if (
+        field != "carbon_price"
+        or len(values) != 2
+        or any((options.only, options.only_fuel, options.times))
+    ):
         raise InputError("--range takes carbon_price and two values, as in: carbon_price 0 100")
     return price_curve(case, *values, **solve_options)
+
+
+def _scaled(field: str, factor: float, old: Any) -> Any:
+    try:
+        return factor * old
+    except TypeError:
+        raise InputError(f"{field} is not a number, so --times cannot multiply it") from None
 
 
 def _numbers(text: str, most: int) -> list[Decimal]:

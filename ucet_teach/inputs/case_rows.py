@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, fields
+from dataclasses import fields
 from typing import Any
 
 from ..case import Case, Market, Store, Unit, field_rules
@@ -18,7 +18,8 @@ def to_rows(case: Case) -> dict[str, Rows]:
     """The tables of a case, by kind."""
     used = case.beyond_the_paper()
     used += ["fuel"] * any(unit.fuel for unit in case.units)
-    unused = {*EXTENSIONS, "fuel", "buy_steps"}.difference(used)
+    used += ["final_level"] * any(store.final_level is not None for store in case.storage)
+    unused = {*EXTENSIONS, "fuel", "buy_steps", "final_level"}.difference(used)
     columns = [name for name in UNIT_FIELDS if name not in (*unused, *field_rules.SERIES)]
     hourly = ["demand", "reserve", *(column for column in field_rules.HOURLY if column in used)]
     market = [field.name for field in fields(Market) if field.name not in unused]
@@ -32,8 +33,9 @@ def to_rows(case: Case) -> dict[str, Rows]:
             limited = (unit for unit in case.units if getattr(unit, kind))
             tables[kind] = _by_hour({unit.name: getattr(unit, kind) for unit in limited})
     if case.storage:
-        header = [field.name for field in fields(Store)]
-        tables["storage"] = [header, *([*astuple(store)] for store in case.storage)]
+        header = [field.name for field in fields(Store) if field.name not in unused]
+        rows = ([_cell(store, column) for column in header] for store in case.storage)
+        tables["storage"] = [header, *rows]
     return tables
 
 
@@ -52,7 +54,7 @@ def to_file_rows(case: Case) -> dict[str, Rows]:
     return {kind: [[*map(_plain, row)] for row in rows] for kind, rows in tables.items()}
 
 
-def _cell(row: Unit | Market, column: str) -> Any:
+def _cell(row: Unit | Market | Store, column: str) -> Any:
     value = getattr(row, column)
     return pairs_text(value) if column in field_rules.PAIRS else value
 

@@ -177,7 +177,7 @@ def _store(values: dict[str, Any]) -> Store:
     fields = _filled(values, "storage")
     for column, value in fields.items():
         if isinstance(value, Percent):
-            whole = fields["capacity"] if column == "initial_level" else 1
+            whole = fields["capacity"] if column in field_rules.LEVELS else 1
             fields[column] = _share(value, field_rules.tidied({"": whole})[""])
     return Store(**fields)
 

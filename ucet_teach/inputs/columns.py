@@ -18,6 +18,7 @@ TONNES = Quantity("in tonnes for the whole horizon", MASS)
 PRICE = Quantity("in $ per tonne", (1, -1, 0, 0))
 PER_MWH = Quantity("in $ per MWh", (1, 0, -1, -1), loose_times=(0,))
 STORE_MW = Quantity("in MW", POWER)  # never MWh, which beside a store means what it holds
+LEVEL = Quantity("in MWh, or in % of capacity", ENERGY, takes_percent=True)
 SHARE = Quantity("a share of 1, or in %", takes_percent=True)
 COST_PER_HOUR = Quantity("in $ per hour", (1, 0, 0, -1), loose_times=(0,))
 TONNES_PER_HOUR = Quantity("in tonnes per hour", (0, 1, 0, -1), loose_times=(0,))
@@ -245,10 +246,11 @@ STORAGE = {
         "eta d, η d",
     ),
     "initial_level": Column(
-        Quantity("in MWh, or in % of capacity", ENERGY, takes_percent=True),
+        LEVEL,
         "initial energy, start level, starting level, e0, e init",
         "initial soc, soc0, soc init, initial state of charge, initial charge, initial",
     ),
+    "final_level": Column(LEVEL, "final energy, end level"),
 }
 # A column that gives two fields at once, unless they have columns of their own.
 STANDS_FOR = {"ramp": ("ramp_up", "ramp_down"), "power": ("charge_limit", "discharge_limit")}

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..case import Case, Market
 from ..case.checks import thermal_fields
-from ..case.field_rules import EFFICIENCIES
+from ..case.field_rules import EFFICIENCIES, LEVELS
 from .columns import COST_TERMS, EMISSION_TERMS
 from .findings import Findings
 from .headings import key, understood
@@ -139,9 +139,10 @@ def about_case(case: Case) -> Iterator[str]:
         for column in EFFICIENCIES:
             if (share := getattr(store, column)) <= 0.01:
                 yield f"the {column} of {store.name!r} is read as only {100 * share:g} %"
-        if 0 < store.initial_level <= 1 and store.capacity >= 10:
-            reading = f"{store.initial_level:g} MWh; for half full, write 50%"
-            yield f"the initial_level of {store.name!r} is read as {reading}"
+        for column in LEVELS:
+            if 0 < (level := getattr(store, column) or 0) <= 1 and store.capacity >= 10:
+                reading = f"{level:g} MWh; for half full, write 50%"
+                yield f"the {column} of {store.name!r} is read as {reading}"
 
 
 def _about_carbon(market: Market, units: list[Any]) -> Iterator[str]:

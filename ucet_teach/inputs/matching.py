@@ -26,7 +26,7 @@ _RENEWABLES = re.compile(r"wind|solar|pv|renewable|hydro|^res$")
 _EFFICIENCY = re.compile(r"eff|roundtrip|^(rte|eta|η)")
 # The absence of these is nothing to mention.
 _UNLISTED = {*EXTENSIONS, *STANDS_FOR, "date", "ramping_reserve", "shed_price"}
-_UNLISTED |= {"bus", "fuel", "buy_steps"}
+_UNLISTED |= {"bus", "fuel", "buy_steps", "final_level"}
 # Some aliases of these lie too near other headings to spot a slip by: `op cost` and `stop cost`.
 _SLIPS_BY_OWN_NAME = (
     "shutdown_cost",

@@ -19,7 +19,7 @@ from .spreadsheet import NumberReader
 
 REPORTED = Unreadable("already reported")
 EMPTY = Unreadable("the cell is empty")
-_OFTEN_BLANK = (*field_rules.FLAGS, *field_rules.PAIRS, "fuel", "bus", "shed_price")
+_OFTEN_BLANK = (*field_rules.FLAGS, *field_rules.PAIRS, "fuel", "bus", "shed_price", "final_level")
 
 
 class Record(NamedTuple):

@@ -11,6 +11,7 @@ from typing import Any
 
 import mip
 from mip import OptimizationStatus as Status
+from mip.cbc import cbclib
 
 from ..errors import InputError, SolverError
 from .cuts import Point
@@ -67,6 +68,7 @@ def optimize(model: mip.Model, seconds: float, relax: bool = False) -> Point | N
     deadline = time.monotonic() + seconds
     model.verbose = 0
     model.preprocess = 0  # it can crash, and can call a feasible model infeasible
+    cbclib.Cbc_setParameter(model.solver._model, b"boundPropLevel", b"off")  # so can this
     model.lp_method = mip.LP_Method.DUAL  # several times quicker here than the automatic choice
     model.infeas_tol = model.integer_tol = 1e-8
     with silenced():

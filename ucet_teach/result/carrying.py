@@ -28,7 +28,7 @@ def state_after(unit: Unit, on: NDArray[Any], power: Array) -> dict[str, Any]:
 
 def continued(before: Case, on: NDArray[Any], power: Array, levels: Array, case: Case) -> Case:
     """`case`, after this schedule of `before`. Units and stores are matched by name, and any that
-    are new keep their own initial state."""
+    are new keep their own initial state. A store must still end where it had to before."""
     if set(before.unit_names).isdisjoint(case.unit_names):
         raise InputError(f"{case.name} has none of the units of {before.name}")
     earlier = [unit for row in before.units for unit in one_by_one(row)]
@@ -50,7 +50,11 @@ def continued(before: Case, on: NDArray[Any], power: Array, levels: Array, case:
 
     level_of = dict(zip((store.name for store in before.storage), levels, strict=True))
     stores = [
-        replace(s, initial_level=np.clip(level_of.get(s.name, s.initial_level), 0, s.capacity))
+        replace(
+            s, initial_level=np.clip(level_of[s.name], 0, s.capacity), final_level=s.least_at_end
+        )
+        if s.name in level_of
+        else s
         for s in case.storage
     ]
     return replace(case, units=units, storage=stores)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
+from warnings import warn
 
 import numpy as np
 
@@ -32,6 +33,8 @@ def compare_results(before: Result, after: Result, by: str | None = None) -> pd.
         require(isinstance(result, Result), "compare_results takes two results of solve", result)
         schedule_of(result)
     require(by in (None, "fuel", "unit"), "by must be 'fuel', 'unit' or None", by)
+    if before.case.hours != after.case.hours:
+        warn(f"one result has {before.case.hours} hours, and one {after.case.hours}", stacklevel=2)
     if by is None:
         table = Frame({"before": _totals(before), "after": _totals(after)})
         is_in_both = table.index.isin(figures_of(before))
@@ -63,6 +66,7 @@ def figures_of(result: Result) -> dict[str, float]:
     return figures | {
         "resource_cost": figures["cost"] - carbon_cost,
         "carbon_cost": carbon_cost,
+        "shed": np.nan if result.on is None else float(flows_of(result).shed.sum()),
         "shadow_price": carbon,
         "energy_price": float(np.average(energy, weights=demand if demand.any() else None)),
     }
@@ -91,8 +95,6 @@ def _totals(result: Result) -> dict[str, float]:
     totals = figures_of(result)
     for column in ("fuel_cost", "start_cost", "starts", "revenue", "profit", "uplift"):
         totals[column] = float(accounts[column].sum(skipna=False))
-    if result.case.shed_price:
-        totals["shed"] = float(flows_of(result).shed.sum())
     return totals | {f"energy: {fuel}": mwh for fuel, mwh in accounts["energy"].items()}
 
 

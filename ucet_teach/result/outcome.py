@@ -283,6 +283,8 @@ class Result:
 
 def schedule_of(result: Result) -> tuple[NDArray[np.int8], Array]:
     """`on` and `power`, or an InputError that says why the result has neither."""
+    if not isinstance(result, Result):
+        raise InputError(f"expected a Result, such as one of a sweep's results, not {result!r:.60}")
     if result.on is None or result.power is None:
         why = f"{result.status}: {result.message}" if result.message else result.status
         raise InputError(f"the result for {result.case.name} has no schedule ({why})")

@@ -29,7 +29,7 @@ _MOST_NAMED_STORES = 8
 _DISCHARGE: dict[str, Any] = {"facecolor": _STORAGE, "edgecolor": "white", "linewidth": 0}
 _CHARGE: dict[str, Any] = {"color": "#ADA7CF", "linewidth": 0}
 _ADDED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#444444", "hatch": "...."}
-_SHED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#CC0000", "hatch": "xxxx"}
+SHED: dict[str, Any] = {"facecolor": "none", "edgecolor": "#CC0000", "hatch": "xxxx"}
 _CURTAILED: dict[str, Any] = {"facecolor": "none", "edgecolor": COLORS[7], "hatch": "////"}
 # A white edge keeps a line visible over layers of any colour.
 _OUTLINE: list[AbstractPathEffect] = [withStroke(linewidth=3.5, foreground="white")]
@@ -61,7 +61,7 @@ def dispatch(result: Result, ax: Axes | None = None, *, by: By = None) -> Axes:
         ("Discharge", flows.discharge.sum(axis=0), _DISCHARGE | {"hatch": stripes}),
         ("Charge", -flows.charge.sum(axis=0), _CHARGE),
         ("Extension", flows.added_supply, _ADDED),
-        ("Load shed", flows.shed, _SHED),
+        ("Load shed", flows.shed, SHED),
         ("Curtailed", _curtailed(case, power), _CURTAILED),
     ):
         above, below = floor + mw.clip(min=0), ceiling + mw.clip(max=0)

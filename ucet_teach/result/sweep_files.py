@@ -34,7 +34,8 @@ def save_sweep(sweep: Sweep, folder: str | Path, *, overwrite: bool = False) -> 
     contents = {"sweep.json": json_bytes(record), "sweep.csv": _table(sweep.frame())}
     if any(result.on is not None for result in sweep.results):
         contents["sweep-fuels.csv"] = _table(sweep.fuel_frame().reset_index(allow_duplicates=True))
-        contents["abatement.png"] = picture(pictures.abatement, sweep)
+        if sweep.is_of_policy:
+            contents["abatement.png"] = picture(pictures.abatement, sweep)
         contents["fuel-mix.png"] = picture(pictures.fuel_mix, sweep)
         if isinstance(sweep, PriceCurve):
             contents["sweep-schedules.csv"] = _table(sweep.schedules_frame())

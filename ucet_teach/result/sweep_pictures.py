@@ -12,26 +12,30 @@ from matplotlib.ticker import StrMethodFormatter
 from ..errors import InputError
 from .chart import COLORS, axes, legend, short
 from .colors import colors_of
+from .pictures import SHED
 from .price_curve import PriceCurve
-from .sweeps import SAME_TONNES, Sweep, label
+from .sweeps import Sweep, label
 
 MOST_TICKS = 12
+FIELD_TITLES = {"carbon_price": "Carbon price ($/t)", "cap": "Cap (t)"}
 MEASURES = {"energy": "Energy (MWh)", "emissions": "Emissions (t)"}
 
 
 def abatement(sweep: Sweep, ax: Axes | None = None) -> Axes:
     """The marginal abatement cost curve: a step for the tonnes saved from one point to the next,
     as high as their resource cost per tonne. A dot marks each point's own carbon price."""
-    points = _solved(sweep).frame().sort_values("emissions", ascending=False, kind="stable")
-    saved = points["emissions"].max() - points["emissions"].to_numpy()
+    points = _solved_points(sweep).sort_values("abatement", kind="stable")
+    if not sweep.is_of_policy:
+        raise InputError(f"abatement compares carbon policies, and this sweep is of {sweep.field}")
     ax = _axes(sweep, ax, "Abatement", "Emissions saved (t)", "$ per tonne")
     entries: list[tuple[Artist, str]] = []
-    _, distinct = np.unique(saved // (SAME_TONNES * abs(points["emissions"]).max() or 1), True)
-    if len(distinct) > 1:
-        edges, cost = saved[distinct], points["resource_cost"].to_numpy()[distinct]
-        steps = ax.stairs(np.diff(cost) / np.diff(edges), edges, fill=True, color=COLORS[4])
-        entries.append((steps, "Abatement cost"))
-    [dots] = ax.plot(saved, points["shadow_price"], "o", color=COLORS[5], clip_on=False)
+    if len(steps := points.dropna(subset="abatement_cost")):
+        edges = [0, *steps["abatement"]]
+        area = ax.stairs(steps["abatement_cost"], edges, fill=True, color=COLORS[4])
+        entries.append((area, "Abatement cost"))
+    [dots] = ax.plot(
+        points["abatement"], points["shadow_price"], "o", color=COLORS[5], clip_on=False
+    )
     legend(ax, [(dots, "Carbon price"), *entries])
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:z,.12g}"))
     ax.set_xlim(left=0)
@@ -42,21 +46,29 @@ def fuel_mix(sweep: Sweep, ax: Axes | None = None, *, of: str = "energy") -> Axe
     """A bar for each point, stacked by fuel. `of` is "energy" or "emissions"."""
     if of not in list(MEASURES):
         raise InputError(f"of must be 'energy' or 'emissions', not {of!r}")
-    mix = _solved(sweep).fuel_frame(of).fillna(0)
-    ax = _axes(sweep, ax, "Fuel mix", sweep.field, MEASURES[of])
-    places, (floor, ceiling) = np.arange(len(mix)), np.zeros((2, len(mix)))
-    entries: list[tuple[Artist, str]] = []
+    points, mix = _solved_points(sweep), sweep.fuel_frame(of).fillna(0)
+    ax = _axes(sweep, ax, "Fuel mix", FIELD_TITLES.get(sweep.field, sweep.field), MEASURES[of])
+    intensity = sweep.fuel_frame("emissions").sum() / abs(sweep.fuel_frame()).sum()
     colors = dict(zip(mix, colors_of(list(mix.columns)), strict=True))
-    for fuel in (mix.std(ddof=0) / abs(mix).mean()).dropna().sort_values(kind="stable").index:
-        height = mix[fuel].to_numpy()  # the steadiest lowest, and a store's losses below zero
-        bars = ax.bar(
-            places, height, bottom=np.where(height < 0, ceiling, floor), color=colors[fuel]
-        )
+    layers: list[tuple[str, Any, dict[str, Any]]] = [
+        (short(fuel), mix[fuel].to_numpy(), {"color": colors[fuel]})
+        for fuel in intensity.dropna().sort_values(kind="stable").index  # the cleanest lowest
+    ]
+    if of == "energy" and points["shed"].any():
+        layers.append(("Load shed", points["shed"].to_numpy(), SHED))
+    floor, ceiling = np.zeros((2, len(mix)))
+    entries: list[tuple[Artist, str]] = []
+    for name, height, style in layers:  # a store's losses go below zero
+        bars = ax.bar(points.index, height, bottom=np.where(height < 0, ceiling, floor), **style)
         floor, ceiling = floor + height.clip(min=0), ceiling + height.clip(max=0)
-        entries.insert(0, (bars[0], short(fuel)))
+        entries.insert(0, (bars[0], name))
+    for place, result in enumerate(sweep.results):
+        if result.on is None:
+            ax.text(place, 0, f" {result.status}", rotation=90, ha="center", va="bottom")
     legend(ax, entries)
-    named = places[:: 1 + (len(mix) - 1) // MOST_TICKS]
-    ax.set_xticks(named, [short(label(mix.index[k])) for k in named], parse_math=False)
+    named = range(0, len(sweep.values), 1 + (len(sweep.values) - 1) // MOST_TICKS)
+    ax.set_xticks(named, [short(label(sweep.values[k], digits=4)) for k in named], parse_math=False)
+    ax.set_xlim(-0.6, len(sweep.values) - 0.4)
     return ax
 
 
@@ -76,15 +88,14 @@ def cost_curve(curve: PriceCurve, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _solved(sweep: Any) -> Sweep:
-    """The sweep without the points that have no schedule."""
+def _solved_points(sweep: Sweep) -> Any:
+    """The rows of the sweep's table that have a schedule."""
     if not isinstance(sweep, Sweep):
         raise InputError(f"this plot draws what sweep returns, not {sweep!r:.60}")
-    kept = [k for k, result in enumerate(sweep.results) if result.on is not None]
-    if not kept:
+    points = sweep.frame().dropna(subset="cost")
+    if points.empty:
         raise InputError(f"no point of this sweep of {sweep.field} has a schedule")
-    values, results = (tuple(whole[k] for k in kept) for whole in (sweep.values, sweep.results))
-    return Sweep(sweep.field, values, results, sweep.seconds)  # type: ignore[arg-type]
+    return points
 
 
 def _axes(sweep: Sweep, ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..case.varying import MARKET_FIELDS
 from .comparing import by_fuel, figures_of
 from .outcome import Result, counted, json_ready
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 SAME_TONNES = 1e-6  # of the emissions: a smaller difference is rounding error
 SHOWN = {
-    "cost": ",.0f", "gap": "z.3%", "emissions": ",.1f", "abatement_cost": "z,.2f",
+    "cost": ",.0f", "gap": "z.3%", "emissions": ",.1f", "shed": "z,.1f", "abatement_cost": "z,.2f",
     "shadow_price": "z,.2f", "energy_price": "z,.2f", "seconds": ".1f",
 }  # fmt: skip
 
@@ -31,18 +32,26 @@ class Sweep:
     seconds: float
     interrupted: bool = False
 
+    @property
+    def is_of_policy(self) -> bool:
+        """Do the points differ in carbon policy alone? If not, abatement has no meaning."""
+        return self.field in (*MARKET_FIELDS, "free_rate")
+
     def frame(self) -> pd.DataFrame:
-        """One row per value. `abatement` is the fall in emissions since the first row, and
-        `abatement_cost` the resource cost of each tonne saved since the row before."""
+        """One row per value. `abatement` is the tonnes saved against the dirtiest point, and
+        `abatement_cost` the resource cost of each tonne saved against the next dirtier one."""
         from ..frames import Frame
 
         rows = [{"status": r.status, **figures_of(r), "seconds": r.seconds} for r in self.results]
-        frame = Frame(rows)
-        solved = frame.dropna(subset="cost")
-        saved = -solved["emissions"].diff()
-        saved = saved.where(abs(saved) > SAME_TONNES * abs(solved["emissions"]))
-        frame["abatement"] = next(iter(solved["emissions"]), np.nan) - frame["emissions"]
-        frame["abatement_cost"] = solved["resource_cost"].diff() / saved
+        frame = Frame(rows).assign(abatement=np.nan, abatement_cost=np.nan)
+        if self.is_of_policy:
+            frame["abatement"] = frame["emissions"].max() - frame["emissions"]
+            # Points that differ by rounding error stay in their order, and have no step between.
+            noise = SAME_TONNES * abs(frame["emissions"]).max() or 1
+            order = (frame["abatement"] / noise).round().sort_values(kind="stable").index
+            steps = frame.loc[order, ["resource_cost", "abatement"]].diff()
+            steps = steps[steps["abatement"] > noise]
+            frame["abatement_cost"] = steps["resource_cost"] / steps["abatement"]
         frame["message"] = [result.message for result in self.results]
         frame.insert(0, self.field, list(self.values), allow_duplicates=True)
         return frame
@@ -67,10 +76,12 @@ class Sweep:
     def summary(self) -> str:
         """A table for a person to read, and the reason for each point that is not proved."""
         frame = self.frame()
-        shown = frame[[self.field, "status", *SHOWN]].copy()
+        shown = self._shown(frame)
         shown[self.field] = [label(value) for value in self.values]
-        for column, form in SHOWN.items():
-            shown[column] = ["-" if np.isnan(x) else format(x, form) for x in frame[column]]
+        for column in shown.columns[2:]:
+            shown[column] = [
+                "-" if np.isnan(x) else format(x, SHOWN[column]) for x in frame[column]
+            ]
         reasons = [
             f"{self.field} {label(value)}: {result.message}"
             for value, result in zip(self.values, self.results, strict=True)
@@ -93,10 +104,14 @@ class Sweep:
         return f"<{type(self).__name__} of {self.field}: {counted(len(self.results), 'point')}>"
 
     def _repr_html_(self) -> str | None:
-        return self.frame()[[self.field, "status", *SHOWN]]._repr_html_()  # type: ignore[operator]
+        return self._shown(self.frame())._repr_html_()  # type: ignore[operator]
+
+    def _shown(self, frame: pd.DataFrame) -> pd.DataFrame:
+        is_hidden = {"shed": not frame["shed"].any(), "abatement_cost": not self.is_of_policy}
+        return frame[[self.field, "status", *(c for c in SHOWN if not is_hidden.get(c))]].copy()
 
 
-def label(value: float | str) -> str:
+def label(value: float | str, digits: int = 6) -> str:
     if isinstance(value, str):
         return value
-    return f"{value:,.6g}" if abs(value) < 1e5 else f"{value:,.0f}"
+    return f"{value:,.{digits}g}" if abs(value) < 10 ** (digits - 1) else f"{value:,.0f}"

@@ -16,7 +16,7 @@ from ..case.flows import Flows
 from ..case.options import require
 from ..errors import InputError
 from ..result import Prices, Progress, Result, Step, counted
-from ..result.comparing import figures_of
+from ..result.comparing import figures_of, repriced
 from ..result.ledger import Ledger
 from ..result.outcome import flows_of, schedule_of
 from ..result.progress import watching
@@ -45,8 +45,11 @@ class Days:
         ]
         return Frame(rows, index=range(1, len(rows) + 1)).rename_axis("day")
 
+    def __str__(self) -> str:
+        return self.joined.summary()
+
     def __repr__(self) -> str:
-        return f"<{counted(len(self.results), 'day')}, joined as {self.joined!r}>"
+        return f"<{counted(len(self.results), 'day')}, {self.joined.status}: {self.joined.message}>"
 
 
 def solve_days(
@@ -93,7 +96,7 @@ class _Chain:
 
     @property
     def is_broken(self) -> bool:
-        return any(r.on is None or r.message.startswith("interrupted") for r in self.results[-1:])
+        return bool(self.results) and self.results[-1].on is None
 
     def add_day(self, look_ahead: int) -> Result:
         """If the last day has left this one no schedule, that day is planned again to see it."""
@@ -108,44 +111,66 @@ class _Chain:
         return day
 
     def _solve_after(self, days: list[Result], look_ahead: int) -> Result:
-        day, longer = self._window(days, self.hours), self._window(days, self.hours + look_ahead)
-        if longer.hours == day.hours:
-            return self._solve(day)
-        plan = self._solve(longer)
-        if plan.on is None:
-            return self._solve(day)
-        # The plan's first hours must obey the day's own cap, and leave its stores no emptier.
-        kept = self._as_planned(day, plan) or self._solve(day, start=plan, target=math.inf)
-        seen = f"planned with the next {counted(longer.hours - day.hours, 'hour')} in view"
-        message = seen if kept.on is not None else kept.message
-        return replace(kept, seconds=plan.seconds + kept.seconds, message=message)
+        """Plan the next day, perhaps with more hours, and keep that day's part of the plan."""
+        day = self._window(days, self.hours)
+        horizon = self._window(days, self.hours + look_ahead)
+        plan = self._solve(horizon)
+        if self.banking and not self._is_last(days):
+            # The plan may sell, so that a spare tonne has its worth. The day keeps those tonnes.
+            day = day.vary(sell_limit=0)
+        if horizon.hours == day.hours:
+            return _kept_whole(plan, day)
+        if plan.on is not None and (kept := _first_hours(plan, day)):
+            return kept
+        alone = self._solve(day)
+        why = "solved alone, since no plan with the look-ahead met this day's own rules"
+        return replace(
+            alone, seconds=plan.seconds + alone.seconds, message=f"{alone.message}; {why}"
+        )
 
-    def _solve(self, case: Case, **changed: Any) -> Result:
-        result = solve(case, **(self.options | changed))
-        if result.message.startswith("interrupted") and result.on is None:
+    def _solve(self, case: Case) -> Result:
+        result = solve(case, **self.options)
+        if result.message.startswith("interrupted"):
             raise KeyboardInterrupt
         return result
 
-    def _as_planned(self, day: Case, plan: Result) -> Result | None:
-        kept, flows = slice(day.hours), flows_of(plan)
-        if flows.is_extended or flows.values:
-            return None
-        on, power = (whole[:, kept] for whole in schedule_of(plan))
-        hourly = {name: getattr(flows, name)[..., kept] for name in Flows.HOURLY}
-        found = _replayed(day, on, power, Flows(**hourly), plan)
-        prices = plan.prices and Prices(plan.prices.energy[kept], plan.prices.carbon)
-        return replace(found, prices=prices) if found.on is not None else None
+    def _is_last(self, days: list[Result]) -> bool:
+        return (len(days) + 1) * self.hours >= self.case.hours
 
     def _window(self, days: list[Result], hours: int) -> Case:
         """So many hours after these days, or as many as there are."""
         first = len(days) * self.hours + 1
-        left = self.case.hours - first + 1
-        window = replace(self.case.window(first, min(hours, left)), warnings=self.case.warnings)
-        if self.banking:
-            window = window.vary(
-                sell_limit=self.case.market.sell_limit if left <= self.hours else 0
-            )
+        window = self.case.window(first, min(hours, self.case.hours - first + 1))
+        window = replace(window, warnings=self.case.warnings)
+        if self.banking:  # all the selling is done at the end
+            window = window.vary(sell_limit=self.case.market.sell_limit)
         return days[-1].carry_over(window, self.banking) if days else window
+
+
+def _kept_whole(plan: Result, day: Case) -> Result:
+    """The plan as a result of `day`, which differs from its case at most in selling nothing."""
+    if not plan.sold or day.market.sell_limit:
+        return replace(plan, case=day)  # its bound holds for a market that offers less
+    kept = repriced(plan, day)
+    assert kept  # what was sold was to spare
+    return replace(kept, prices=plan.prices, message="planned as if its spare tonnes were sold")
+
+
+def _first_hours(plan: Result, day: Case) -> Result | None:
+    """The plan's first hours as a result of `day`, or None if they break its cap. Its stores may
+    end at any level, since the plan refills them later."""
+    kept, flows = slice(day.hours), flows_of(plan)
+    if flows.is_extended or flows.values:  # an extension's totals cannot be cut short
+        return None
+    day = replace(day, storage=[replace(store, final_level=0) for store in day.storage])
+    on, power = (whole[:, kept] for whole in schedule_of(plan))
+    hourly = {name: getattr(flows, name)[..., kept] for name in Flows.HOURLY}
+    found = _replayed(day, on, power, Flows(**hourly), plan)
+    if found.on is None:
+        return None
+    prices = plan.prices and Prices(plan.prices.energy[kept], plan.prices.carbon)
+    seen = f"planned with the next {counted(plan.case.hours - day.hours, 'hour')} in view"
+    return replace(found, prices=prices, seconds=plan.seconds, message=seen)
 
 
 def _joined(case: Case, days: list[Result], options: dict[str, Any], began: float) -> Result:
@@ -153,7 +178,9 @@ def _joined(case: Case, days: list[Result], options: dict[str, Any], began: floa
     if sum(day.case.hours for day in solved) < case.hours:
         message = "interrupted"
         if len(solved) < len(days):
-            message = f"day {len(days)} has no schedule ({days[-1].status}: {days[-1].message})"
+            first, last = sum(day.case.hours for day in solved) + 1, days[-1]
+            message = f"day {len(days)}, whose hour 1 is hour {first} of the case, has no schedule"
+            message += f" ({last.status}: {last.message})"
         how = {name: (DEFAULTS | options)[name] for name in ("method", "solver", "pieces")}
         seconds = time.perf_counter() - began
         return Result(case=case, status="no_solution", seconds=seconds, message=message, **how)

@@ -6,15 +6,15 @@ import inspect
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..case import Case, Market
+from ..case import Case
 from ..case.options import check_run
 from ..case.tally import traded, trading_cost
-from ..case.varying import SHORTHANDS
+from ..case.varying import MARKET_FIELDS
 from ..engine.process import usable_cores
 from ..engine.requests import MOST_THREADS
 from ..errors import SolverError
@@ -27,7 +27,6 @@ from ..solver.settings import cost_within
 from .bisection import Point
 
 DEFAULTS = {name: p.default for name, p in inspect.signature(solve).parameters.items()}
-MARKET_FIELDS = {"market", *SHORTHANDS, *(field.name for field in fields(Market))}
 # Each schedule's cost is linear in one of these, so the least cost is concave in it.
 PRICES = ("carbon_price", "buy_price", "sell_price")
 # More of one of these never costs more.

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
+from warnings import warn
 
 import numpy as np
 
-from ..case import Case, field_rules
+from ..case import Case, Market, field_rules
 from ..case.checks import unknown
 from ..case.options import is_number, require
 from ..case.varying import fields_of
@@ -22,7 +23,7 @@ from ..result.price_curve import PriceCurve
 from ..result.progress import watching
 from ..result.sweeps import Sweep, label
 from .bisection import Bisection, Point
-from .sharing import DEFAULTS, Sharing, with_bound
+from .sharing import DEFAULTS, PRICES, Sharing, with_bound
 
 MOST_POINTS = 1_000
 AT_POINTS = 0.6  # of a curve's gap: each point is proved to this, and the rest lies between them
@@ -50,7 +51,7 @@ def sweep(
     require(isinstance(case, Case), "the case must be a Case, such as load('paper-01')", case)
     options = {name: value for name, value in field_and_options.items() if name in DEFAULTS}
     field = _swept_field(case, [name for name in field_and_options if name not in options])
-    labels, values = _labelled(field, field_and_options[field])
+    labels, values = _labelled(case, field, field_and_options[field])
     sharing = Sharing(case, field, options)
     cases = [case.vary(only=only, only_fuel=only_fuel, **{field: value}) for value in values]
 
@@ -78,6 +79,7 @@ def sweep(
         solved.get(place) or sharing.unsolved(varied, UNSOLVED)
         for place, varied in zip(places, cases, strict=True)
     ]
+    _warn_if_flat(field, list(solved.values()))
     return Sweep(field, tuple(labels), tuple(results), time.perf_counter() - began, interrupted)
 
 
@@ -137,6 +139,7 @@ def price_curve(
     solved, interrupted = _run(search, ends, sharing, describe, progress, f"pricing {case.name}")
     for end in set(ends) - solved.keys():
         solved[end] = sharing.unsolved(case.vary(carbon_price=end), UNSOLVED)
+    _warn_if_flat("carbon_price", list(solved.values()))
     curve = _curve_through([Point(price, solved[price]) for price in sorted(solved)])
     return replace(curve, seconds=time.perf_counter() - began, interrupted=interrupted)
 
@@ -179,11 +182,27 @@ def _run(
     return dict(zip(places, results, strict=True)), interrupted
 
 
+def _warn_if_flat(field: str, results: list[Result]) -> None:
+    """A sweep that changes nothing is more often a slip than a finding."""
+    costs = [result.cost for result in results]
+    if len(costs) < 2 or None in costs or not np.allclose(costs, costs[0], rtol=1e-9, atol=0):  # type: ignore[arg-type]
+        return
+    market, why = results[0].case.market, ""
+    if not any(result.emissions for result in results):
+        why = "; the schedules emit nothing"
+    elif field in PRICES and market.buy_limit == market.sell_limit == 0:
+        why = "; the market allows no trading, since its buy_limit and sell_limit are 0"
+    elif market == Market(0, 0):
+        why = "; carbon is free in this case"
+    warn(f"every {field} gives the same cost{why}", stacklevel=3)
+
+
 def _swept_field(case: Case, names: list[str]) -> str:
     known = [name for of_owner in fields_of(vars(case)) for name in of_owner]
     for name in names:
         if name not in known:
-            raise InputError(unknown("field or option", name, [*known, *DEFAULTS]))
+            fault = unknown("field or option", name, [*known, *DEFAULTS])
+            raise InputError(fault if "?" in fault else f"{fault}; try carbon_price or cap")
     if not names:
         raise InputError("name a field and its values, as in sweep(case, carbon_price=[0, 25, 50])")
     if len(names) > 1:
@@ -193,9 +212,13 @@ def _swept_field(case: Case, names: list[str]) -> str:
     return names[0]
 
 
-def _labelled(field: str, given: Any) -> tuple[list[float | str], list[Any]]:
+def _labelled(case: Case, field: str, given: Any) -> tuple[list[float | str], list[Any]]:
     """The label and the value of each point. A dict gives its own labels."""
     is_named = isinstance(given, Mapping)
+    if is_named and given and set(given) <= {unit.name for unit in case.units}:
+        raise InputError(
+            f"a dict's keys label the points; to set {field} by unit, give a list of dicts"
+        )
     values = field_rules.listed(
         f"the {field} to sweep", [*given.values()] if is_named else given, MOST_POINTS
     )

@@ -29,7 +29,7 @@ class Storage(Component):
 
         charge = program.variables(every, 0, most_in, name="store_charge")
         discharge = program.variables(every, 0, most_out, name="store_discharge")
-        lowest = initial * (m.hour == len(m.hour))  # it ends at least as full as it began
+        lowest = self._column("least_at_end") * (m.hour == len(m.hour))
         level = program.variables(every, lowest, capacity, name="store_level")
         before = level.lag(1, initial)
         program.add(level == before + gain * charge - discharge / keep, "store_balance")
