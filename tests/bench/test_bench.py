@@ -10,6 +10,7 @@ from ucet_teach.bench import command, store
 from ucet_teach.bench.cases import build
 from ucet_teach.bench.figures import FIGURES, performance_profile
 from ucet_teach.bench.measure import measure
+from ucet_teach.bench.studies import run_study
 from ucet_teach.bench.suites import SUITES, Run, plan
 from ucet_teach.bench.tables import TABLES
 from ucet_teach.cli import main
@@ -153,6 +154,7 @@ def test_the_pglib_suite_runs_both_solvers_on_a_folder_and_resumes(tmp_path, cap
 
 def test_every_table_and_figure_is_made_and_traces_need_no_runs_of_their_own(tmp_path, made):
     assert run_bench(tmp_path, "--instances", "5", "--pglib", pglib_folder(tmp_path)) == 0
+    assert run_bench(tmp_path, "sweeps") == 0  # which has no run on an instance
     assert {run.suite for run in made} == set(SUITES) - {"traces"}
     assert len(made) == len({(run.suite, run.case, run.variant) for run in made})
     assert {path.stem for path in tmp_path.glob("tables/*")} == set(TABLES)
@@ -242,3 +244,17 @@ def test_scip_stops_at_the_target_and_a_point_just_outside_tolerance_is_mended(m
     found = scip.solve_whole(capped_case(), 60, 1e9, lambda cost, bound: None)
     assert found["message"] == "the target cost is met"
     assert found["emissions"] <= 220 + 1e-5
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"study": "loop", "cap": [250, 300]},
+        {"study": "sweep", "carbon_price": [0, 50]},
+        {"study": "curve", "low": 0, "high": 1},
+    ],
+)
+def test_a_study_reports_its_points_and_its_worst_gap(options):
+    found = run_study(load("coal-and-gas"), gap=0.01, **options)
+    assert (found["status"], found["iterations"]) == ("optimal", 2) and 0 <= found["gap"] <= 0.01
+    assert run_study(load("coal-and-gas"), "loop", cap=[0, 300], gap=0.01)["status"] == "feasible"

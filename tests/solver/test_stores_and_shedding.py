@@ -150,11 +150,11 @@ def test_a_store_that_cannot_be_used_leaves_the_case_feasible(solver):
 
 
 @pytest.mark.parametrize("share", [0, 0.5, 1])
-def test_a_final_level_replaces_the_initial_one_as_the_least_at_the_end(share, tmp_path):
+def test_a_final_level_replaces_the_initial_one_as_the_least_at_the_end(solver, share, tmp_path):
     case = store_case("two_stores", 0)
     first = case.storage[0]
     case = case.vary(only=first.name, final_level=share * first.capacity)
-    assert_optimal(case, true_optimum(case), "cbc")
+    assert_optimal(case, true_optimum(case), solver)
     for target in (tmp_path / "folder", tmp_path / "book.xlsx"):
         case.export(target)
         assert ucet_teach.load(target) == case
