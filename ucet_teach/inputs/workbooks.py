@@ -74,6 +74,8 @@ def write_workbook(case: Case, path: Path, *, overwrite: bool) -> None:
 
 def _fill(cell: Any, value: Any) -> None:
     """Set the type by hand: openpyxl would make `=1+1` a formula, and keep only 16 digits."""
+    if value is None:
+        return
     if isinstance(value, str) or math.isinf(value):
         cell.value = str(value) or None
         if value:
