@@ -1,5 +1,7 @@
 """The curve holds the optimum between its two sides at every price, solved or not."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from oracle import true_optimum
@@ -99,3 +101,9 @@ def test_a_saved_curve_is_a_curve(tmp_path):
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_a_curve_saved_as_version_4_still_opens():
+    curve = load_sweep(Path(__file__).parents[1] / "saved" / "version-4")
+    assert curve.results[0].case == PLANTS
+    assert curve.switching_prices == pytest.approx([25, 60])

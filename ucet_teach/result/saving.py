@@ -158,8 +158,8 @@ def result_from(record: dict[str, Any]) -> Result:
         raise ValueError(f"{status!r} is not a status")
     if bool(record["units"]) != (status in ("optimal", "feasible")):
         raise ValueError(f"the status {status!r} does not fit the list of units")
-    figures: dict[str, Any] = {name: _number(record, name) for name in FIGURES}
-    figures["seconds"] = _number(record, "seconds", required=True)
+    figures: dict[str, Any] = {name: saved_number(record, name) for name in FIGURES}
+    figures["seconds"] = saved_number(record, "seconds", required=True)
     if record["units"]:
         figures |= _schedule(record, case)
     elif any(figures[name] is not None for name in ("cost", "emissions")):
@@ -187,9 +187,9 @@ def _schedule(record: dict[str, Any], case: Case) -> dict[str, Any]:
     audit = replay(case, on, power, 4, scale, flows)
     if audit.faults:
         raise ValueError(f"the schedule breaks a rule ({audit.faults[0]})")
-    _number(record, "cost", required=True)  # it depends on L, so the audit's may differ
+    saved_number(record, "cost", required=True)  # it depends on L, so the audit's may differ
     for name in ("quadratic_cost", "emissions", "bought", "sold"):
-        saved = _number(record, name, required=True)
+        saved = saved_number(record, name, required=True)
         if not math.isclose(saved, getattr(audit, name), rel_tol=1e-6, abs_tol=1e-4):
             raise ValueError(f"{name} is {saved}, but the schedule gives {getattr(audit, name)}")
     return {"on": np.array(on, dtype=np.int8), "power": np.array(power, dtype=float), **vars(flows)}
@@ -222,8 +222,8 @@ def _flows(record: dict[str, Any], case: Case) -> Flows:
         flows = replace(
             flows,
             added_supply=hourly(added, "supply", "the added supply"),
-            added_cost=_number(added, "cost", required=True),
-            added_emissions=_number(added, "emissions", required=True),
+            added_cost=saved_number(added, "cost", required=True),
+            added_emissions=saved_number(added, "emissions", required=True),
         )
     return flows
 
@@ -256,22 +256,24 @@ def _case(record: dict[str, Any]) -> Case:
 def _prices(record: dict[str, Any] | None, case: Case) -> Prices | None:
     if record is None:
         return None
-    energy = [_number({"a price": price}, "a price", required=True) for price in record["energy"]]
+    energy = [
+        saved_number({"a price": price}, "a price", required=True) for price in record["energy"]
+    ]
     if len(energy) != case.hours:
         raise ValueError(f"it should have {case.hours} energy prices, not {len(energy)}")
-    return Prices(np.array(energy), _number(record, "carbon", required=True))
+    return Prices(np.array(energy), saved_number(record, "carbon", required=True))
 
 
 def _step(record: dict[str, Any]) -> Step:
-    figures = {name: _number(record, name) for name in ("cost", "bound", "r", "mu", "g")}
-    seconds = _number(record, "seconds", required=True)
+    figures = {name: saved_number(record, name) for name in ("cost", "bound", "r", "mu", "g")}
+    seconds = saved_number(record, "seconds", required=True)
     nodes = record.get("nodes")  # version 1 did not count them
     if nodes is not None and (type(nodes) is not int or nodes < 0):
         raise ValueError(f"nodes should be a whole number, not {nodes!r}")
     return Step(str(record["kind"]), seconds, note=str(record["note"]), nodes=nodes, **figures)
 
 
-def _number(record: dict[str, Any], name: str, *, required: bool = False) -> Any:
+def saved_number(record: dict[str, Any], name: str, *, required: bool = False) -> Any:
     value = record[name]
     if value is None and not required:
         return None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..files import csv_bytes, write_files
 from .outcome import Result
 from .price_curve import PriceCurve
-from .saving import json_bytes, picture, read_record, record_of, restored, result_from
+from .saving import json_bytes, picture, read_record, record_of, restored, result_from, saved_number
 from .sweeps import Sweep
 
 if TYPE_CHECKING:
@@ -59,8 +59,8 @@ def _sweep(record: dict[str, Any]) -> Sweep:
     if record["is_curve"]:
         _check_curve(values, results)
     kind = PriceCurve if record["is_curve"] else Sweep
-    seconds, interrupted = float(record["seconds"]), bool(record["interrupted"])
-    return kind(str(record["field"]), values, results, seconds, interrupted)
+    seconds = saved_number(record, "seconds", required=True)
+    return kind(str(record["field"]), values, results, seconds, bool(record["interrupted"]))
 
 
 def _value(saved: Any) -> float | str:

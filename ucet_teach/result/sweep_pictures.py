@@ -55,7 +55,7 @@ def fuel_mix(sweep: Sweep, ax: Axes | None = None, *, of: str = "energy") -> Axe
         for fuel in intensity.dropna().sort_values(kind="stable").index  # the cleanest lowest
     ]
     if of == "energy" and points["shed"].any():
-        layers.append(("Load shed", points["shed"].to_numpy(), SHED))
+        layers.append(("Load shed", points["shed"].to_numpy(), SHED | {"linewidth": 0}))
     floor, ceiling = np.zeros((2, len(mix)))
     entries: list[tuple[Artist, str]] = []
     for name, height, style in layers:  # a store's losses go below zero
@@ -69,6 +69,7 @@ def fuel_mix(sweep: Sweep, ax: Axes | None = None, *, of: str = "energy") -> Axe
     named = range(0, len(sweep.values), 1 + (len(sweep.values) - 1) // MOST_TICKS)
     ax.set_xticks(named, [short(label(sweep.values[k], digits=4)) for k in named], parse_math=False)
     ax.set_xlim(-0.6, len(sweep.values) - 0.4)
+    ax.set_ylim(1.05 * ceiling.min(), 1.05 * floor.max() or 1)
     return ax
 
 

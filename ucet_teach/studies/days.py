@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -74,18 +75,13 @@ def solve_days(
         raise InputError(unknown("option", name, [*DEFAULTS, "hours", "look_ahead", "banking"]))
     chain = _Chain(case, hours, banking, options | {"progress": False})
     began, total = time.perf_counter(), math.ceil(case.hours / hours)
-    try:
-        with watching(progress, f"solving {case.name} day by day") as show:
-            while len(chain.results) < total and not chain.is_broken:
-                day = chain.add_day(look_ahead)
-                if show:
-                    note, seconds = (
-                        f"day {len(chain.results)} of {total}",
-                        time.perf_counter() - began,
-                    )
-                    show(Step("result", seconds, day.cost, day.lower_bound, note=note))
-    except KeyboardInterrupt:
-        pass
+    with suppress(KeyboardInterrupt), watching(progress, f"solving {case.name} day by day") as show:
+        while len(chain.results) < total and not chain.is_broken:
+            day = chain.add_day(look_ahead)
+            if show:
+                note = f"day {len(chain.results)} of {total}"
+                seconds = time.perf_counter() - began
+                show(Step("result", seconds, day.cost, day.lower_bound, note=note))
     return Days(tuple(chain.results), _joined(case, chain.results, options, began))
 
 

@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -43,13 +44,15 @@ class Sharing:
         check_run(case, chosen["time_limit"], chosen["gap"], chosen["pieces"])
         check_threads(threads := chosen["threads"])
         self.field, self.gap, self.chosen = field, chosen["gap"], chosen
+        self._figures_of = cache(figures_of)  # every point asks for those of every other
         self.is_reference = chosen["method"] == "reference"
         self.is_of_market = field in MARKET_FIELDS  # so that a schedule fits at every point
         # A user's own rows may read the field, and the validator does not know them. So with
         # those, a point takes nothing from another that it has not solved for itself.
         cuts = chosen["cuts"] if isinstance(chosen["cuts"], list | tuple) else [chosen["cuts"]]
         self.has_own_rows = any(map(callable, cuts))
-        self.is_concave = field in PRICES and not (field == PRICES[0] and case.market.buy_steps)
+        lifts_steps = field == "carbon_price" and bool(case.market.buy_steps)
+        self.is_concave = field in PRICES and not lifts_steps
 
         self.lanes = min(threads or MOST_THREADS, MOST_THREADS, usable_cores())
         if self.has_own_rows or callable(chosen["mu"]) or self.is_reference:
@@ -81,8 +84,8 @@ class Sharing:
         if self.has_own_rows or len(neighbours) < 2 or not isinstance(value, float):
             return -math.inf
         (low, below), (high, above) = neighbours
-        if self.field in QUANTITIES and above.lower_bound is not None:
-            return above.lower_bound
+        if self.field in QUANTITIES:
+            return _bound_of(above)
         if self.is_concave and below.lower_bound is not None and above.lower_bound is not None:
             return float(np.interp(value, [low, high], [below.lower_bound, above.lower_bound]))
         return -math.inf
@@ -134,7 +137,7 @@ class Sharing:
         or if it breaks the cap."""
         if result.on is None or not self.is_of_market:
             return math.inf
-        figures, market = figures_of(result), case.market
+        figures, market = self._figures_of(result), case.market
         net_emissions = figures["emissions"] - figures["free_allowances"]
         if net_emissions > market.allowance + market.buy_limit and result.case is not case:
             return math.inf
@@ -144,21 +147,22 @@ class Sharing:
         """The borrowed schedule, with the point's own bound, steps and reason for stopping."""
         seconds = own.seconds + borrowed.seconds
         merged = replace(borrowed, seconds=seconds, steps=own.steps, message=own.message)
-        return with_bound(
-            merged, -math.inf if own.lower_bound is None else own.lower_bound, self.gap
-        )
+        return with_bound(merged, _bound_of(own), self.gap)
 
 
 def with_bound(result: Result, bound: float, gap: float) -> Result:
     """The result with a bound that was proved elsewhere, and the status that follows."""
     if result.cost is None or bound == -math.inf:
         return result
-    own = -math.inf if result.lower_bound is None else result.lower_bound
-    cost, bound = result.cost, max(bound, own)
+    cost, bound = result.cost, max(bound, _bound_of(result))
     result = replace(result, lower_bound=min(bound, cost))
     if bound >= sufficient_bound(cost, gap):
         return replace(result, status="optimal", message="the gap is met")
     return result
+
+
+def _bound_of(result: Result) -> float:
+    return -math.inf if result.lower_bound is None else result.lower_bound
 
 
 def _has_units_of(one: Case, other: Case) -> bool:
