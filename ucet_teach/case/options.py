@@ -14,10 +14,14 @@ Pieces = int | Literal["exact"]  # L of (2), or the quadratic fuel curve itself
 
 def check_run(case: Case, seconds: float, gap: float = 0.0, pieces: Pieces = 4) -> None:
     """Raise InputError unless a solve can be run with these."""
-    require(isinstance(case, Case), "the case must be a Case, such as load('paper-01')", case)
+    check_case(case)
     require(is_number(seconds) and seconds > 0, "the time limit must be positive", seconds)
     require(is_number(gap) and 0 <= gap < 1, "gap must be a fraction from 0 to below 1", gap)
     check_pieces(pieces)
+
+
+def check_case(case: Case) -> None:
+    require(isinstance(case, Case), "the case must be a Case, such as load('paper-01')", case)
 
 
 def check_pieces(pieces: Pieces) -> None:

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def study(case: Any, options: argparse.Namespace, solve_options: dict[str, Any]) -> Any:
     """The sweep or price curve that the arguments ask for."""
     from ..case.field_rules import HOURLY, SERIES
-    from ..studies.sharing import DEFAULTS
+    from ..studies.solve_options import DEFAULTS
     from ..studies.sweeping import MOST_POINTS, price_curve, sweep
 
     field = options.field.replace("-", "_")

@@ -14,10 +14,11 @@ from ..engine import Engine
 from ..errors import InputError
 from ..model.cuts import Cut, name_of, resolve
 from ..result import Result
+from ..result.outcome import uninterrupted
 from ..solver.driver import solve, solve_with
 from ..solver.relaxations import Relaxation, relax
 from ..solver.settings import EPSILON, choose
-from .entries import case_name, labelled, uninterrupted
+from .entries import case_name, labelled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

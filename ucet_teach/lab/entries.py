@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from ..result import Result
-
 Thing = TypeVar("Thing")
 
 
@@ -31,10 +29,3 @@ def labelled(
 def case_name(problem: Any) -> str:
     """The name of a case, or of a model's case."""
     return str(getattr(getattr(problem, "case", problem), "name", ""))
-
-
-def uninterrupted(result: Result) -> Result:
-    """`solve` takes Ctrl-C to end itself alone, but it should end the whole comparison."""
-    if result.message.startswith("interrupted"):
-        raise KeyboardInterrupt
-    return result

@@ -10,7 +10,8 @@ from ..case import Case
 from ..case.options import check_run, require_papers_model
 from ..model.cuts import name_of
 from ..result import Result
-from .entries import case_name, labelled, uninterrupted
+from ..result.outcome import uninterrupted
+from .entries import case_name, labelled
 
 if TYPE_CHECKING:
     from pandas import DataFrame

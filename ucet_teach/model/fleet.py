@@ -140,13 +140,6 @@ class Fleet:
         """The longest stop that does not end in a cold start."""
         return np.hstack([self.hot_hours, self.warm_hours]).max(axis=1, keepdims=True)
 
-    def projected(self, on: Array, power: Array) -> Array:
-        """P̃ for these MW."""
-        has_range = self.span > 0
-        return (on * has_range * (power - self.p_min) / np.where(has_range, self.span, 1)).clip(
-            0, 1
-        )
-
     def contacts(self, pieces: Pieces) -> list[Array]:
         """For each row of (2), a P̃ at which it touches the fuel curve. A unit with fewer pieces
         than another repeats its last."""

@@ -150,17 +150,8 @@ class Result:
                 {"name": name, "on": on.tolist(), "power": power.tolist()}
                 for name, on, power in zip(self.case.unit_names, *schedule_of(self), strict=True)
             ]
-        names: tuple[str, ...] = (
-            "status",
-            "message",
-            "method",
-            "solver",
-            "pieces",
-            "warnings",
-            *FIGURES,
-            "gap",
-        )
-        names += ("free_allowances", "cost_breakdown")
+        names = ["status", "message", "method", "solver", "pieces", "warnings", *FIGURES, "gap"]
+        names += ["free_allowances", "cost_breakdown"]
         return {
             "case": self.case.name,
             **{name: json_ready(getattr(self, name)) for name in names},
@@ -289,6 +280,13 @@ def schedule_of(result: Result) -> tuple[NDArray[np.int8], Array]:
         why = f"{result.status}: {result.message}" if result.message else result.status
         raise InputError(f"the result for {result.case.name} has no schedule ({why})")
     return result.on, result.power
+
+
+def uninterrupted(result: Result) -> Result:
+    """`solve` takes Ctrl-C to end itself alone. For a caller that makes many solves, raise it."""
+    if result.message.startswith("interrupted"):
+        raise KeyboardInterrupt
+    return result
 
 
 def flows_of(result: Result) -> Flows:

@@ -46,9 +46,10 @@ def fuel_mix(sweep: Sweep, ax: Axes | None = None, *, of: str = "energy") -> Axe
     """A bar for each point, stacked by fuel. `of` is "energy" or "emissions"."""
     if of not in list(MEASURES):
         raise InputError(f"of must be 'energy' or 'emissions', not {of!r}")
-    points, mix = _solved_points(sweep), sweep.fuel_frame(of).fillna(0)
+    points = _solved_points(sweep)
+    totals = {measure: sweep.fuel_frame(measure).fillna(0) for measure in MEASURES}
     ax = _axes(sweep, ax, "Fuel mix", FIELD_TITLES.get(sweep.field, sweep.field), MEASURES[of])
-    intensity = sweep.fuel_frame("emissions").sum() / abs(sweep.fuel_frame()).sum()
+    mix, intensity = totals[of], totals["emissions"].sum() / abs(totals["energy"]).sum()
     colors = dict(zip(mix, colors_of(list(mix.columns)), strict=True))
     layers: list[tuple[str, Any, dict[str, Any]]] = [
         (short(fuel), mix[fuel].to_numpy(), {"color": colors[fuel]})

@@ -34,7 +34,8 @@ class Part:
 
     def projected(self, on: Array, power: Array) -> Array:
         """P̃ for these MW of the part's units."""
-        return self.units.projected(on, power)
+        f = self.units
+        return (on * (f.span > 0) * (power - f.p_min) / np.where(f.span > 0, f.span, 1)).clip(0, 1)
 
     @property
     def is_whole(self) -> bool:

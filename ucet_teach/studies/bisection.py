@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ..engine import process
 from ..result import Result
+from ..result.outcome import uninterrupted
 
 
 class Point(NamedTuple):
@@ -41,8 +42,7 @@ class Bisection:
             try:
                 while waiting or self._running:
                     for point in self._advance(waiting, threads):
-                        if point.result.message.startswith("interrupted"):
-                            raise KeyboardInterrupt  # `solve` took it to mean itself alone
+                        uninterrupted(point.result)
                         report(point)
                     for ends in [ends for ends in intervals if self.solved.keys() >= set(ends)]:
                         intervals.remove(ends)

@@ -12,17 +12,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..case import Case
-from ..case.checks import unknown
 from ..case.flows import Flows
-from ..case.options import require
-from ..errors import InputError
+from ..case.options import check_case, require
 from ..result import Prices, Progress, Result, Step, counted
 from ..result.comparing import figures_of, repriced
 from ..result.ledger import Ledger
-from ..result.outcome import flows_of, schedule_of
+from ..result.outcome import flows_of, schedule_of, uninterrupted
 from ..result.progress import watching
 from ..solver import solve
-from .sharing import DEFAULTS
+from .solve_options import check_names, unsolved
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,12 +65,11 @@ def solve_days(
     With `look_ahead`, a day's schedule is planned together with so many hours of the next. With
     `banking`, unused allowances pass to the next day, and only the last day sells any.
     """
-    require(isinstance(case, Case), "the case must be a Case, such as load('paper-01')", case)
+    check_case(case)
     for name, value, least in (("hours", hours, 1), ("look_ahead", look_ahead, 0)):
         is_count = isinstance(value, Integral) and value >= least
         require(is_count, f"{name} must be a whole number from {least} up", value)
-    for name in options.keys() - DEFAULTS.keys():
-        raise InputError(unknown("option", name, [*DEFAULTS, "hours", "look_ahead", "banking"]))
+    check_names(options, "hours", "look_ahead", "banking")
     chain = _Chain(case, hours, banking, options | {"progress": False})
     began, total = time.perf_counter(), math.ceil(case.hours / hours)
     with suppress(KeyboardInterrupt), watching(progress, f"solving {case.name} day by day") as show:
@@ -82,7 +79,8 @@ def solve_days(
                 note = f"day {len(chain.results)} of {total}"
                 seconds = time.perf_counter() - began
                 show(Step("result", seconds, day.cost, day.lower_bound, note=note))
-    return Days(tuple(chain.results), _joined(case, chain.results, options, began))
+    joined = _joined(case, chain.results, options)
+    return Days(tuple(chain.results), replace(joined, seconds=time.perf_counter() - began))
 
 
 class _Chain:
@@ -125,10 +123,7 @@ class _Chain:
         )
 
     def _solve(self, case: Case) -> Result:
-        result = solve(case, **self.options)
-        if result.message.startswith("interrupted"):
-            raise KeyboardInterrupt
-        return result
+        return uninterrupted(solve(case, **self.options))
 
     def _is_last(self, days: list[Result]) -> bool:
         return (len(days) + 1) * self.hours >= self.case.hours
@@ -169,7 +164,7 @@ def _first_hours(plan: Result, day: Case) -> Result | None:
     return replace(found, prices=prices, seconds=plan.seconds, message=seen)
 
 
-def _joined(case: Case, days: list[Result], options: dict[str, Any], began: float) -> Result:
+def _joined(case: Case, days: list[Result], options: dict[str, Any]) -> Result:
     solved = [day for day in days if day.on is not None]
     if sum(day.case.hours for day in solved) < case.hours:
         message = "interrupted"
@@ -177,9 +172,7 @@ def _joined(case: Case, days: list[Result], options: dict[str, Any], began: floa
             first, last = sum(day.case.hours for day in solved) + 1, days[-1]
             message = f"day {len(days)}, whose hour 1 is hour {first} of the case, has no schedule"
             message += f" ({last.status}: {last.message})"
-        how = {name: (DEFAULTS | options)[name] for name in ("method", "solver", "pieces")}
-        seconds = time.perf_counter() - began
-        return Result(case=case, status="no_solution", seconds=seconds, message=message, **how)
+        return unsolved(case, options, message)
 
     on, power = (np.hstack(parts) for parts in zip(*map(schedule_of, days), strict=True))
     each = [flows_of(day) for day in days]
@@ -197,7 +190,7 @@ def _joined(case: Case, days: list[Result], options: dict[str, Any], began: floa
         if len(priced := [day.prices for day in days if day.prices]) == len(days):
             energy, carbon = zip(*priced, strict=True)
             joined = replace(joined, prices=Prices(np.hstack(energy), float(np.mean(carbon))))
-    return replace(joined, seconds=time.perf_counter() - began)
+    return joined
 
 
 def _replayed(case: Case, on: Any, power: Any, flows: Flows, like: Result) -> Result:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -22,12 +21,13 @@ from ..errors import SolverError
 from ..result import Result
 from ..result.comparing import figures_of, repriced
 from ..result.ledger import sufficient_bound
+from ..result.outcome import uninterrupted
 from ..solver import solve
 from ..solver.driver import check_threads
 from ..solver.settings import cost_within
 from .bisection import Point
+from .solve_options import DEFAULTS, unsolved
 
-DEFAULTS = {name: p.default for name, p in inspect.signature(solve).parameters.items()}
 # Each schedule's cost is linear in one of these, so the least cost is concave in it.
 PRICES = ("carbon_price", "buy_price", "sell_price")
 # More of one of these never costs more.
@@ -43,7 +43,7 @@ class Sharing:
         chosen = DEFAULTS | dict(options)
         check_run(case, chosen["time_limit"], chosen["gap"], chosen["pieces"])
         check_threads(threads := chosen["threads"])
-        self.field, self.gap, self.chosen = field, chosen["gap"], chosen
+        self.field, self.gap = field, chosen["gap"]
         self._figures_of = cache(figures_of)  # every point asks for those of every other
         self.is_reference = chosen["method"] == "reference"
         self.is_of_market = field in MARKET_FIELDS  # so that a schedule fits at every point
@@ -73,11 +73,7 @@ class Sharing:
         try:
             return with_bound(solve(case, **options), bound, gap)
         except SolverError as error:
-            return self.unsolved(case, str(error))
-
-    def unsolved(self, case: Case, message: str) -> Result:
-        how = {name: self.chosen[name] for name in ("method", "solver", "pieces")}
-        return Result(case=case, status="no_solution", seconds=0.0, message=message, **how)
+            return unsolved(case, options, str(error))
 
     def implied_bound(self, value: Any, neighbours: Sequence[Point]) -> float:
         """A bound at this value, from the points at a lower and a higher one."""
@@ -114,9 +110,7 @@ class Sharing:
         has_changed = False
         for number, own in enumerate(results):
             if (better := self._cheaper(own, results)) and not self._is_alike(own, better):
-                again = self.solve(own.case, None, (), start=better, target=math.inf)
-                if again.message.startswith("interrupted"):
-                    raise KeyboardInterrupt
+                again = uninterrupted(self.solve(own.case, None, (), start=better, target=math.inf))
                 if self._is_alike(again, better) or self._cheaper(own, [again]):
                     results[number], has_changed = self._merged(own, again), True
         return has_changed

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..case import Case, Market, field_rules
 from ..case.checks import unknown
-from ..case.options import is_number, require
+from ..case.options import check_case, is_number, require
 from ..case.varying import fields_of
 from ..errors import InputError
 from ..result import Progress, Result, Step
@@ -23,7 +23,8 @@ from ..result.price_curve import PriceCurve
 from ..result.progress import watching
 from ..result.sweeps import Sweep, label
 from .bisection import Bisection, Point
-from .sharing import DEFAULTS, PRICES, Sharing, with_bound
+from .sharing import PRICES, Sharing, with_bound
+from .solve_options import DEFAULTS, check_names, unsolved
 
 MOST_POINTS = 1_000
 AT_POINTS = 0.6  # of a curve's gap: each point is proved to this, and the rest lies between them
@@ -48,7 +49,7 @@ def sweep(
     `gap` and `time_limit` hold for each point. Ctrl-C ends the sweep, and keeps what is done.
     """
     began = time.perf_counter()
-    require(isinstance(case, Case), "the case must be a Case, such as load('paper-01')", case)
+    check_case(case)
     options = {name: value for name, value in field_and_options.items() if name in DEFAULTS}
     field = _swept_field(case, [name for name in field_and_options if name not in options])
     labels, values = _labelled(case, field, field_and_options[field])
@@ -76,7 +77,7 @@ def sweep(
     first = sorted({line[0], line[len(line) // 2], line[-1]})
     solved, interrupted = _run(search, first, sharing, describe, progress, f"sweeping {case.name}")
     results = [
-        solved.get(place) or sharing.unsolved(varied, UNSOLVED)
+        solved.get(place) or unsolved(varied, options, UNSOLVED)
         for place, varied in zip(places, cases, strict=True)
     ]
     _warn_if_flat(field, list(solved.values()))
@@ -99,8 +100,7 @@ def price_curve(
     the next price to solve. `time_limit` is for the whole range. Other keywords go to `solve`.
     """
     began = time.perf_counter()
-    for name in options.keys() - DEFAULTS.keys():
-        raise InputError(unknown("option", name, DEFAULTS))
+    check_names(options)
     sharing = Sharing(case, "carbon_price", options | {"gap": gap, "time_limit": time_limit})
     is_range = is_number(low) and is_number(high) and 0 <= low < high < math.inf
     require(is_range, "the prices must run upwards from 0 or more", (low, high))
@@ -138,7 +138,7 @@ def price_curve(
     search = Bisection(solve_at, worst_price, sharing.lanes)
     solved, interrupted = _run(search, ends, sharing, describe, progress, f"pricing {case.name}")
     for end in set(ends) - solved.keys():
-        solved[end] = sharing.unsolved(case.vary(carbon_price=end), UNSOLVED)
+        solved[end] = unsolved(case.vary(carbon_price=end), options, UNSOLVED)
     _warn_if_flat("carbon_price", list(solved.values()))
     curve = _curve_through([Point(price, solved[price]) for price in sorted(solved)])
     return replace(curve, seconds=time.perf_counter() - began, interrupted=interrupted)

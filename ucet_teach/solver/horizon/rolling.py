@@ -55,8 +55,9 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
             replace(unit, **state_after(unit, on[row, kept], power[row, kept]))
             for row, unit in enumerate(units)
         ]
-        tonnes = whole.units.net_tonnes(on, whole.projected(on, power))
-        market = left_after(market, float(tonnes[:, kept].sum()))
+        as_day_began = replace(whole.units, u0=on[:, [start - 1]]) if start else whole.units
+        tonnes = as_day_began.net_tonnes(on[:, kept], whole.projected(on[:, kept], power[:, kept]))
+        market = left_after(market, float(tonnes.sum()))
     if whole.system.components:  # the days did without them
         run.offer_commitment(on, whole.projected(on, power))
     else:
