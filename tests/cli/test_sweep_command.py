@@ -76,6 +76,7 @@ def test_a_sweep_with_no_schedule_has_no_answer(capsys):
         ("demand 0.9", "add --times"),
         ("cost_curve 2 --times", "cannot multiply"),
         ("cap 1 --set allowance", "not FIELD=NUMBER"),
+        ("cap 50,000", "could be one number or several"),
         ("gap 0.1", "is an option"),
         ("tax 5", "no field or option 'tax'"),
         ("cap 1 2 --range", "--range takes carbon_price"),

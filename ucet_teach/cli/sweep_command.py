@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from decimal import Decimal, InvalidOperation
 from functools import partial
 from typing import Any
@@ -43,6 +44,10 @@ def study(case: Any, options: argparse.Namespace, solve_options: dict[str, Any])
     from ..studies.sweeping import MOST_POINTS, price_curve, sweep
 
     field = options.field.replace("-", "_")
+    for given in options.values:
+        if re.search(r"\d,\d{3}(?!\d)", given):
+            advice = "write thousands with no comma, and put spaces between values"
+            raise InputError(f"{given!r} could be one number or several; {advice}")
     texts = [text for given in options.values for text in given.split(",") if text]
     values = [float(value) for text in texts for value in _numbers(text, MOST_POINTS)]
     if not options.range:
