@@ -99,7 +99,7 @@ def no_price(coal: Option, gas: Option, both: Sequence[Option], optimum: Option)
     ax.plot(both_tonnes, both_fuel, color=COLORS[3], linewidth=3, label="both")
     ax.plot(tonnes, fuel, "o", color="black", label="cheapest under the cap")
     ax.set(xlabel="Emissions (t)", ylabel="Fuel (USD)", xlim=(80, 195), ylim=(3650, 5400))
-    ax.set_title("No carbon price picks the black point")
+    ax.set_title("No carbon price picks the cheapest point under the cap")
     ax.legend(loc="lower left")
     plt.show()
 
