@@ -17,7 +17,7 @@ def two_plants() -> ucet_teach.Case:
 
 @precision("to within 0.1 USD/t")
 def switching_price(answer: Any) -> None:
-    for coal_rate, gas_rate in [(0, 0), (0.6, 0.6), (0.75, 0.3), (0, 0.4), (0.2, 0.7)]:
+    for coal_rate, gas_rate in [(0, 0), (0, 0.4), (0.75, 0.3), (0.6, 0.6), (0.2, 0.7)]:
         given = number(function(answer)(coal_rate, gas_rate), "the price in USD/t")
         assert abs(given - 12 / (0.6 - coal_rate + gas_rate)) <= 0.1, (
             f"With {coal_rate} t/MWh free for coal and {gas_rate} for gas, you return {given:.1f} "
@@ -59,6 +59,7 @@ def cost_range(answer: Any) -> None:
     for price, left, right in examples:
         given = function(answer)(price, left, right)
         least, most = numbers(given, 2, "the lower bound and then the upper bound")
+        assert least <= most + 1, "Return the lower bound first, and the upper bound second."
         chord = np.interp(price, [left[0], right[0]], [left[2], right[2]])
         line = min(cost + traded * (price - solved) for solved, cost, _, traded in (left, right))
         where = f"At {price} USD/t, between {left} and {right},"

@@ -95,3 +95,15 @@ def test_other_right_forms_are_accepted(check):
 def test_near_misses_are_rejected(check, exercise, answer):
     with pytest.raises(AssertionError, match="not yet right"):
         check(exercise, answer)
+
+
+@pytest.mark.parametrize(
+    ("exercise", "answer", "nudge"),
+    [
+        ("14.1", lambda coal, gas: 12 / (0.6 - coal), "0.4 for gas"),
+        ("14.4", lambda price, left, right: (7800, 7080), "lower bound first"),
+    ],
+)
+def test_a_common_slip_gets_a_nudge_that_points_to_it(check, exercise, answer, nudge):
+    with pytest.raises(AssertionError, match=nudge):
+        check(exercise, answer)

@@ -37,6 +37,8 @@ def abatement(sweep: Sweep, ax: Axes | None = None) -> Axes:
         points["abatement"], points["shadow_price"], "o", color=COLORS[5], clip_on=False
     )
     legend(ax, [(dots, "Carbon price"), *entries])
+    if box := ax.get_legend():
+        box.set_frame_on(True)  # or the highest dot, which lies beside it, would seem part of it
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:z,.12g}"))
     ax.set_xlim(left=0)
     return ax
