@@ -22,6 +22,7 @@ from ucet_teach import (
     load_sweep,
     plots,
     solve,
+    solve_days,
     sweep,
     validate,
 )
@@ -274,3 +275,23 @@ def test_the_plots_show_the_tables_figures(taxes):
 def test_bad_input_names_its_cause(arguments, cause):
     with pytest.raises(InputError, match=cause):
         sweep(THREE, **arguments)
+
+
+def press_ctrl_c(*_):
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("where", ["polish.polish", "driver.explain_infeasibility"])
+def test_ctrl_c_that_comes_when_a_solve_has_met_its_gap_still_ends_a_study(where, monkeypatch):
+    monkeypatch.setattr(f"ucet_teach.solver.{where}", press_ctrl_c)
+    alone = solve(THREE)
+    assert (alone.status, alone.message) == ("optimal", "interrupted, but the gap is met")
+    assert solve_days(THREE, hours=6).joined.message == "interrupted"
+    found = sweep(THREE, carbon_price=TAXES, threads=1)
+    assert found.interrupted and [r.status for r in found.results].count("optimal") == 1
+
+
+def test_a_bound_from_another_point_does_not_hide_ctrl_c():
+    stopped = replace(solve(THREE), status="feasible", message="interrupted", lower_bound=None)
+    proved = sharing.with_bound(stopped, stopped.cost, gap=0.01)
+    assert (proved.status, proved.message) == ("optimal", "interrupted, but the gap is met")

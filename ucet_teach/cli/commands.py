@@ -83,6 +83,7 @@ def _solve_options(options: argparse.Namespace) -> dict[str, Any]:
 
 def _solve(options: argparse.Namespace, report: dict[str, Any]) -> int:
     from ..files import check_targets
+    from ..result.outcome import is_interrupted
     from ..result.progress import live_progress
     from ..result.saving import FILES
     from ..solver import solve
@@ -92,7 +93,7 @@ def _solve(options: argparse.Namespace, report: dict[str, Any]) -> int:
         check_targets(options.out, FILES, overwrite=options.overwrite)
     with live_progress(f"solving {case.name}") as progress:
         result = solve(case, progress=progress, **_solve_options(options))
-    if result.on is None and result.message.startswith("interrupted"):
+    if result.on is None and is_interrupted(result):
         options.out = None  # there is nothing to put in the place of an earlier result
     _save_and_print(result, options, report)
     return NO_ANSWER if result.on is None else SUCCESS

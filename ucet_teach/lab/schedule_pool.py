@@ -22,6 +22,7 @@ from ..model.fleet import Indices
 from ..model.groups import as_point, group_names
 from ..model.system import megawatts
 from ..result.ledger import FAR, Schedule
+from ..result.outcome import uninterrupted
 from ..solver.driver import solve
 from ..solver.part import Part
 
@@ -52,8 +53,7 @@ class SchedulePool:
             case, solver=engine.solver, time_limit=min(engine.remaining, 30), pieces=pieces,
             progress=False, ellipsoid=False, restricted=False,  # a small case needs no speed-ups
         )  # fmt: skip
-        if best.message == "interrupted":
-            raise KeyboardInterrupt
+        uninterrupted(best)
         if best.status == "infeasible":
             raise InputError(f"{case.name} has no feasible schedule to test on: {best.message}")
         if best.on is None or best.power is None:

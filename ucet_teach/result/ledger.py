@@ -19,7 +19,7 @@ from ..case.flows import Flows
 from ..case.options import Pieces, check_run
 from ..case.scale import Scale, spread_warning
 from ..case.validate import Audit, audit
-from .outcome import Prices, Progress, Result, Status, Step
+from .outcome import INTERRUPTED, Prices, Progress, Result, Status, Step, despite_interrupt
 from .progress import check_progress, watching
 
 FAR = 2**10  # how far outside the ordinary range of sizes a solver's proofs still hold
@@ -84,9 +84,13 @@ class Ledger:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
         self._display.close()
-        endings = {TimeoutError: "the time limit was reached", KeyboardInterrupt: "interrupted"}
+        endings = {TimeoutError: "the time limit was reached", KeyboardInterrupt: INTERRUPTED}
         self.stopped_by = endings.get(kind or BaseException, "")
         return bool(self.stopped_by)
+
+    @property
+    def interrupted(self) -> bool:
+        return self.stopped_by == INTERRUPTED
 
     @property
     def seconds(self) -> float:
@@ -174,6 +178,8 @@ class Ledger:
     def result(self, method: str, solver: str, reason: str = "") -> Result:
         """The run so far, as its user gets it."""
         status, message = self.verdict(reason or self.stopped_by)
+        if self.interrupted:
+            message = despite_interrupt(message)
         known: dict[str, Any] = {"case": self.given}
         if self.best:
             known = vars(self.best.audit) | vars(self.scale.grow(self.best.flows))

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 FIGURES = ("cost", "quadratic_cost", "lower_bound", "emissions", "bought", "sold", "seconds")
 NOISE = 1e-9  # fewer MW than this share of the peak demand are a solver's rounding
+INTERRUPTED = "interrupted"  # how a result's message begins after Ctrl-C
 
 
 @dataclass(frozen=True)
@@ -282,9 +283,18 @@ def schedule_of(result: Result) -> tuple[NDArray[np.int8], Array]:
     return result.on, result.power
 
 
+def is_interrupted(result: Result) -> bool:
+    return result.message.startswith(INTERRUPTED)
+
+
+def despite_interrupt(message: str) -> str:
+    """The message of a run that met Ctrl-C, even if its work was done by then."""
+    return message if message.startswith(INTERRUPTED) else f"{INTERRUPTED}, but {message}"
+
+
 def uninterrupted(result: Result) -> Result:
     """`solve` takes Ctrl-C to end itself alone. For a caller that makes many solves, raise it."""
-    if result.message.startswith("interrupted"):
+    if is_interrupted(result):
         raise KeyboardInterrupt
     return result
 

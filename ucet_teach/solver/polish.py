@@ -32,8 +32,11 @@ def time_to_keep(case: Case, time_limit: float) -> float:
 def finish(run: Run) -> None:
     """Polish in whatever time is left. A schedule without prices is still an answer."""
     if run.best and not run.engine.interrupted:
-        with suppress(OutOfTime, TooLarge, KeyboardInterrupt):
-            polish(run)
+        try:
+            with suppress(OutOfTime, TooLarge):
+                polish(run)
+        except KeyboardInterrupt:
+            run.engine.interrupted = True
 
 
 def is_too_large_to_dispatch(run: Run) -> bool:

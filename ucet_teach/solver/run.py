@@ -22,6 +22,7 @@ from ..model.groups import as_point, by_trajectory, group_names
 from ..model.system import megawatts
 from ..result import Progress, Status
 from ..result.ledger import FAR, Ledger, Schedule
+from ..result.outcome import INTERRUPTED
 from .dispatch import Dispatch
 from .part import Part
 from .settings import AIMS, DAY, SMALLEST, Settings, cost_within
@@ -56,9 +57,13 @@ class Run(Ledger):
         self._milps_logged = len(engine.nodes)
 
     @property
+    def interrupted(self) -> bool:
+        return self.engine.interrupted or super().interrupted
+
+    @property
     def finished(self) -> bool:
         meets_target = self.best is not None and self.cost <= self._settings.target
-        return self.settled or meets_target or self.engine.interrupted
+        return self.settled or meets_target or self.interrupted
 
     @property
     def guide(self) -> Schedule | None:
@@ -192,8 +197,8 @@ class Run(Ledger):
             doubt = "the cuts leave no schedule, and no other cause was found: try check_cut"
             return "no_solution", doubt
         if self.bound < math.inf:
-            if self.engine.interrupted:
-                reason = "interrupted"
+            if self.interrupted:
+                reason = INTERRUPTED
             elif self.finished:
                 reason = "the target cost is met"
             elif self.engine.timed_out:

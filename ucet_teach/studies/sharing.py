@@ -21,7 +21,7 @@ from ..errors import SolverError
 from ..result import Result
 from ..result.comparing import figures_of, repriced
 from ..result.ledger import sufficient_bound
-from ..result.outcome import uninterrupted
+from ..result.outcome import despite_interrupt, is_interrupted, uninterrupted
 from ..solver import solve
 from ..solver.driver import check_threads
 from ..solver.settings import cost_within
@@ -151,7 +151,10 @@ def with_bound(result: Result, bound: float, gap: float) -> Result:
     cost, bound = result.cost, max(bound, _bound_of(result))
     result = replace(result, lower_bound=min(bound, cost))
     if bound >= sufficient_bound(cost, gap):
-        return replace(result, status="optimal", message="the gap is met")
+        message = "the gap is met"
+        if is_interrupted(result):
+            message = despite_interrupt(message)
+        return replace(result, status="optimal", message=message)
     return result
 
 
