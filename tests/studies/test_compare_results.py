@@ -1,5 +1,7 @@
 """Two results in one table, worked by hand on two plants."""
 
+from dataclasses import replace
+
 import pytest
 
 from ucet_teach import Case, InputError, Unit, compare_results, solve
@@ -44,3 +46,24 @@ def test_bad_input_names_its_cause(results):
         compare_results(results[0], CASE)
     with pytest.raises(InputError, match="by must be"):
         compare_results(*results, by="colour")
+
+
+def test_without_prices_a_profit_is_unknown_and_not_zero(results):
+    with pytest.warns(UserWarning, match="has no prices"):
+        table = compare_results(results[0], replace(results[1], prices=None))
+    assert table.loc[["revenue", "profit", "uplift"], ["after", "change"]].isna().all(axis=None)
+    assert table.change["fuel_cost"] == pytest.approx(750)
+
+
+def test_the_owner_of_the_allowance_gains_its_worth(results):
+    """60 t at 50 $/t turn coal's loss of 1,500 $ into a gain."""
+    grandfathered = solve(CASE.vary(carbon_price=50, allowance=60))
+    table = compare_results(results[0], grandfathered, by="fuel", shares={"old": 1})
+    assert table.profit_change.to_dict() == pytest.approx({"gas": 1500, "coal": 1500})
+
+
+def test_a_table_is_shown_whole_and_without_exponents(results):
+    huge = solve(CASE.vary(cost_linear=lambda usd: 1e5 * usd))
+    table = compare_results(results[0], huge)
+    assert "375,000,000.00" in str(table) and "375,000,000.00" in table._repr_html_()
+    assert "..." not in str(compare_results(results[0], huge, by="fuel"))

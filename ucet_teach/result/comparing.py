@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 from warnings import warn
@@ -9,7 +10,6 @@ from warnings import warn
 import numpy as np
 
 from ..case import Case
-from ..case.checks import unknown
 from ..case.options import require
 from ..case.scale import Scale
 from ..case.tally import trading_cost
@@ -21,13 +21,20 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def compare_results(before: Result, after: Result, by: str | None = None) -> pd.DataFrame:
+ENERGY_FROM = "energy: "  # and then a fuel, as the name of a row
+Shares = Mapping[str, float] | None
+
+
+def compare_results(
+    before: Result, after: Result, by: str | None = None, *, shares: Shares = None
+) -> pd.DataFrame:
     """Two results in one table, with the columns `before`, `after` and `change`.
 
     With `by="fuel"` or `by="unit"` it shows the winners and losers instead: a row for each, with
-    the changes in its energy, emissions and profit, and the greatest gain first.
+    the changes in its energy, emissions and profit, and the greatest gain first. `shares` says who
+    owns the allowance in both, as in `Result.accounts_frame`.
     """
-    from ..frames import Frame
+    from ..frames import Frame, PlainNumbers
 
     for result in (before, after):
         require(isinstance(result, Result), "compare_results takes two results of solve", result)
@@ -35,14 +42,16 @@ def compare_results(before: Result, after: Result, by: str | None = None) -> pd.
     require(by in (None, "fuel", "unit"), "by must be 'fuel', 'unit' or None", by)
     if before.case.hours != after.case.hours:
         warn(f"one result has {before.case.hours} hours, and one {after.case.hours}", stacklevel=2)
+    if before.prices is None or after.prices is None:
+        warn("a result has no prices, so its revenues and profits are unknown", stacklevel=2)
     if by is None:
-        table = Frame({"before": _totals(before), "after": _totals(after)})
-        is_in_both = table.index.isin(figures_of(before))
-        table.loc[~is_in_both] = table.loc[~is_in_both].fillna(0)
-        table["change"] = table["after"] - table["before"]
-        return table
+        totals = {"before": _totals(before, shares), "after": _totals(after, shares)}
+        table = Frame(totals)
+        is_fuel = table.index.str.startswith(ENERGY_FROM)
+        table.loc[is_fuel] = table.loc[is_fuel].fillna(0)  # one of the cases may lack that fuel
+        return PlainNumbers(table.assign(change=table["after"] - table["before"]))
 
-    old, new = (_accounts_by(result, by) for result in (before, after))
+    old, new = (_accounts_by(result, by, shares) for result in (before, after))
     names = old.index.union(new.index, sort=False)
     old, new = old.reindex(names, fill_value=0), new.reindex(names, fill_value=0)
     columns = {
@@ -52,7 +61,7 @@ def compare_results(before: Result, after: Result, by: str | None = None) -> pd.
         "profit_after": new["profit"],
         "profit_change": new["profit"] - old["profit"],
     }
-    return Frame(columns).sort_values("profit_change", ascending=False, kind="stable")
+    return PlainNumbers(Frame(columns).sort_values("profit_change", ascending=False, kind="stable"))
 
 
 def figures_of(result: Result) -> dict[str, float]:
@@ -76,7 +85,7 @@ def by_fuel(result: Result, column: str) -> pd.Series:
     """One column of the accounts, summed for each fuel."""
     accounts = _accounts_by(result, "fuel")
     if column not in list(accounts):
-        raise InputError(unknown("column of the accounts", str(column), map(str, accounts)))
+        raise InputError(f"the accounts have no column {column!r}; they have {', '.join(accounts)}")
     return accounts[column]
 
 
@@ -90,16 +99,16 @@ def repriced(result: Result, case: Case) -> Result | None:
     return replace(result, case=case, status="feasible", lower_bound=None, prices=None, **figures)
 
 
-def _totals(result: Result) -> dict[str, float]:
-    accounts = _accounts_by(result, "fuel")
+def _totals(result: Result, shares: Shares) -> dict[str, float]:
+    accounts = _accounts_by(result, "fuel", shares)
     totals = figures_of(result)
     for column in ("fuel_cost", "start_cost", "starts", "revenue", "profit", "uplift"):
         totals[column] = float(accounts[column].sum(skipna=False))
-    return totals | {f"energy: {fuel}": mwh for fuel, mwh in accounts["energy"].items()}
+    return totals | {ENERGY_FROM + str(fuel): mwh for fuel, mwh in accounts["energy"].items()}
 
 
-def _accounts_by(result: Result, by: str) -> pd.DataFrame:
-    accounts = result.accounts_frame()
+def _accounts_by(result: Result, by: str, shares: Shares = None) -> pd.DataFrame:
+    accounts = result.accounts_frame(shares)
     if by == "unit":
         return accounts.drop(columns="fuel").rename_axis("unit")
     return accounts.groupby("fuel", sort=False).sum(min_count=1)
