@@ -94,6 +94,12 @@ def test_banked_allowances_save_buying_later():
     assert list(banked.carbon_cost) == pytest.approx([0, 0])
 
 
+def test_the_printed_days_show_what_they_paid_although_the_joined_market_nets_it_out():
+    case = Case(units=[COAL, GAS], demand=[20, 100], market=Market(120, 10, 4))
+    apart, banked = (str(solve_days(case, hours=1, banking=b)) for b in (False, True))
+    assert "The days cost $2,640.00" in apart and "The days cost $2,400.00" in banked
+
+
 def test_a_banked_tonne_is_worth_what_it_can_be_sold_for():
     """At 50 $/t gas is the cheaper. Were spare tonnes worthless, day 1 would burn coal."""
     case = Case(units=[COAL, GAS], demand=[80, 80], market=Market(200, 50))
@@ -131,7 +137,12 @@ def test_ctrl_c_keeps_the_days_done():
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"hours": 0}, "hours must"), ({"look_ahead": 1.5}, "look_ahead"), ({"bank": 1}, "banking")],
+    [
+        ({"hours": 0}, "hours must"),
+        ({"look_ahead": 1.5}, "look_ahead"),
+        ({"bank": 1}, "banking"),
+        ({"banking": "no"}, "True or False"),
+    ],
 )
 def test_bad_input_names_its_cause(options, cause):
     with pytest.raises(InputError, match=cause):

@@ -17,13 +17,15 @@ from ..case.options import check_case, require
 from ..result import Prices, Progress, Result, Step, counted
 from ..result.comparing import figures_of, repriced
 from ..result.ledger import Ledger
-from ..result.outcome import flows_of, schedule_of, uninterrupted
+from ..result.outcome import dollars, flows_of, schedule_of, uninterrupted
 from ..result.progress import watching
 from ..solver import solve
 from .solve_options import check_names, unsolved
 
 if TYPE_CHECKING:
     import pandas as pd
+
+SHOWN = ["status", "cost", "emissions", "allowance", "bought", "sold"]  # of each day, in print
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +47,16 @@ class Days:
         return Frame(rows, index=range(1, len(rows) + 1)).rename_axis("day")
 
     def __str__(self) -> str:
-        return self.joined.summary()
+        from ..frames import PlainNumbers
+
+        if not self.results:
+            return self.joined.summary()
+        days = self.frame()
+        lines = [str(PlainNumbers(days[SHOWN]))]
+        if self.joined.on is not None:
+            lines.append(f"The days cost {dollars(days['cost'].sum())} in all.")
+            lines.append("Joined end to end, with the market settled once for the whole case:")
+        return "\n".join([*lines, self.joined.summary()])
 
     def __repr__(self) -> str:
         return f"<{counted(len(self.results), 'day')}, {self.joined.status}: {self.joined.message}>"
@@ -69,6 +80,7 @@ def solve_days(
     for name, value, least in (("hours", hours, 1), ("look_ahead", look_ahead, 0)):
         is_count = isinstance(value, Integral) and value >= least
         require(is_count, f"{name} must be a whole number from {least} up", value)
+    require(banking in (True, False), "banking must be True or False", banking)
     check_names(options, "hours", "look_ahead", "banking")
     chain = _Chain(case, hours, banking, options | {"progress": False})
     began, total = time.perf_counter(), math.ceil(case.hours / hours)
