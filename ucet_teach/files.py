@@ -18,10 +18,11 @@ from .errors import InputError
 
 MAX_BYTES = 64_000_000
 MAX_JSON_PARTS = 4_000_000  # lists and objects; each takes some 25 times its text in memory
-# A result may be saved beside its case, so none of these is the name of a case's table.
+# A result or a sweep may be saved beside its case, so none of these is the name of a case's table.
 RESULT_TABLES = (
     "schedule.csv", "schedule-storage.csv", "schedule-shed.csv", "prices.csv", "accounts.csv",
 )  # fmt: skip
+SWEEP_TABLES = ("sweep.csv", "sweep-fuels.csv", "sweep-schedules.csv")
 
 # Leading apostrophes are looked past, so that text which already has one can be restored too.
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")

@@ -295,3 +295,9 @@ def test_a_bound_from_another_point_does_not_hide_ctrl_c():
     stopped = replace(solve(THREE), status="feasible", message="interrupted", lower_bound=None)
     proved = sharing.with_bound(stopped, stopped.cost, gap=0.01)
     assert (proved.status, proved.message) == ("optimal", "interrupted, but the gap is met")
+
+
+def test_a_sweep_saved_beside_its_case_leaves_the_case_as_it_was(taxes, tmp_path):
+    THREE.export(tmp_path)
+    taxes.save(tmp_path)
+    assert load(tmp_path).warnings == ()

@@ -9,7 +9,15 @@ from pathlib import Path
 
 from ..case import Case
 from ..errors import InputError
-from ..files import MAX_BYTES, RESULT_TABLES, csv_bytes, read_bytes, unguard, write_files
+from ..files import (
+    MAX_BYTES,
+    RESULT_TABLES,
+    SWEEP_TABLES,
+    csv_bytes,
+    read_bytes,
+    unguard,
+    write_files,
+)
 from . import layout, spreadsheet
 from .case_rows import to_file_rows
 from .case_tables import to_case
@@ -30,7 +38,10 @@ def read_folder(folder: Path) -> Case:
         for kind in TABLES.keys() - files.keys()
         if name.lower().startswith(f"{kind}.") and name.lower().endswith(TABLE_SUFFIXES)
     }
-    read_or_ours = {*files.values(), *(RESULT_TABLES if "result.json" in names else ())}
+    read_or_ours = set(files.values())
+    for record, tables in (("result.json", RESULT_TABLES), ("sweep.json", SWEEP_TABLES)):
+        if record in names:
+            read_or_ours.update(tables)
     for name in names:
         if name not in read_or_ours and (
             name.lower().endswith(".csv") or name in misnamed.values()

@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..files import csv_bytes, write_files
+from ..files import SWEEP_TABLES, csv_bytes, write_files
 from .outcome import Result
 from .price_curve import PriceCurve
 from .saving import json_bytes, picture, read_record, record_of, restored, result_from, saved_number
@@ -15,10 +15,7 @@ from .sweeps import Sweep
 if TYPE_CHECKING:
     import pandas as pd
 
-FILES = (
-    "sweep.json", "sweep.csv", "sweep-fuels.csv", "sweep-schedules.csv",
-    "abatement.png", "fuel-mix.png", "cost-curve.png",
-)  # fmt: skip
+FILES = ("sweep.json", *SWEEP_TABLES, "abatement.png", "fuel-mix.png", "cost-curve.png")
 
 
 def save_sweep(sweep: Sweep, folder: str | Path, *, overwrite: bool = False) -> None:
