@@ -71,7 +71,7 @@ def test_a_sweep_with_no_schedule_has_no_answer(capsys):
         ("carbon_price nan", "neither a number"),
         ("carbon_price 0:10", "neither a number"),
         ("carbon_price 0:10:0", "neither a number"),
-        ("carbon_price 10:0:1", "must lead from FIRST to LAST"),
+        ("carbon_price 10:0:1", "must lead from FIRST to LAST, so write -1"),
         ("carbon_price 0:1e9:1", "up to 1,000 values"),
         ("demand 0.9", "add --times"),
         ("cost_curve 2 --times", "cannot multiply"),

@@ -224,3 +224,21 @@ def test_a_frame_with_a_bad_list_of_steps():
 def test_warnings_about_the_market(read, column, market, expected):
     case = read(column=column, market=f"allowance,buy_price,buy_steps,buy_limit\n{market}")
     assert [expected in text for text in case.warnings] == [True] * bool(expected)
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "expected"),
+    [
+        ("free_rate", [400, 0], "read as 400 t/MWh, though the dirtiest unit emits about 0.9"),
+        ("free_rate", [0, 1.5], None),
+        ("emission_curve", ["0 -> 1.1 | 9 -> 0.9", ""], "tonnes per hour, and not per MWh"),
+        ("fuel", ["Coal", "coal"], "'Coal' and 'coal' are read as two fuels"),
+        ("fuel", ["coal", "coal"], None),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_likely_slip_is_pointed_out(column, cells, expected):
+    rest = UNITS | {"emission_fixed": 0, "emission_quadratic": 0}
+    units = {"name": ["A", "B"], "emission_linear": [0.9, 0.01], column: cells} | rest
+    case = Case.from_frames(pd.DataFrame(units), [5], Market(0, 20))
+    assert [expected in text for text in case.warnings] == [True] * bool(expected)

@@ -264,6 +264,7 @@ def test_the_plots_show_the_tables_figures(taxes):
         ({"free_rate": {"coal": 1}}, "a list of dicts"),
         ({"cap": 5}, "must be a list"),
         ({"cap": []}, "is empty"),
+        ({"demand": [0.9, 1.1]}, "to scale them, write"),
         ({"cap": range(5000)}, "limit of 1,000"),
         ({"carbon_price": [5, -1]}, "-1 is negative"),
         ({"cap": [1], "gap": 2}, "gap must be"),

@@ -169,8 +169,9 @@ def _list_faults(unit: Any, sound: Mapping[str, float], hours: int) -> Iterator[
             yield "minimum", f"{least:.12g} in hour {hour} is above the {most:.12g} MW available"
             break
     if sound["renewable"] == 1:
-        advice = "a renewable has no such limit or cost; for one that has, leave renewable at 0"
-        yield from ((column, advice) for column in thermal_fields({**vars(unit), **sound}))
+        for column in thermal_fields({**vars(unit), **sound}):
+            kind = "rate" if column == "free_rate" else "limit or cost"
+            yield column, f"a renewable has no such {kind}; for one that has, leave renewable at 0"
 
 
 def thermal_fields(values: Mapping[str, Any]) -> list[str]:

@@ -234,7 +234,7 @@ def _parser() -> argparse.ArgumentParser:
             type=_setting,
             action="append",
             metavar="FIELD=NUMBER",
-            help="change a field first, as in allowance=0 or carbon_price=30",
+            help="first change a field throughout the case, as in allowance=0 or carbon_price=30",
         )
     export.add_argument("folder", metavar="DIR", type=folder_name, help="where to write")
     sweep_command.add_arguments(sweep)

@@ -31,17 +31,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--times", action="store_true", help="multiply the field by each value, as for demand"
     )
-    parser.add_argument("--only", action="append", metavar="NAME", help="change this unit or store")
     parser.add_argument(
-        "--only-fuel", action="append", metavar="FUEL", help="change the units with this fuel"
+        "--only", action="append", metavar="NAME", help="sweep the field of this unit or store"
+    )
+    parser.add_argument(
+        "--only-fuel", action="append", metavar="FUEL", help="sweep it for the units with this fuel"
     )
 
 
 def study(case: Any, options: argparse.Namespace, solve_options: dict[str, Any]) -> Any:
     """The sweep or price curve that the arguments ask for."""
-    from ..case.field_rules import HOURLY, SERIES
     from ..studies.solve_options import DEFAULTS
-    from ..studies.sweeping import MOST_POINTS, price_curve, sweep
+    from ..studies.sweeping import BY_HOUR, MOST_POINTS, price_curve, sweep
 
     field = options.field.replace("-", "_")
     for given in options.values:
@@ -53,7 +54,7 @@ def study(case: Any, options: argparse.Namespace, solve_options: dict[str, Any])
     if not options.range:
         if field in ("case", "only", "only_fuel", *DEFAULTS):
             raise InputError(f"{field} is an option, and not a field of the case")
-        if field in HOURLY + SERIES and field != "shed_price" and not options.times:
+        if field in BY_HOUR and not options.times:
             raise InputError(f"{field} has a value for each hour; to scale them, add --times")
         factors = {f"×{value:g}": partial(_scaled, field, value) for value in values}
         keywords = {
@@ -90,4 +91,5 @@ def _numbers(text: str, most: int) -> list[Decimal]:
             return [first + k * step for k in range(int(steps) + 1)]
     except (InvalidOperation, ArithmeticError, ValueError):
         raise InputError(f"{text!r} is neither a number nor FIRST:LAST:STEP") from None
-    raise InputError(f"the steps of {text} must lead from FIRST to LAST, in up to {most:,} values")
+    advice = f"in up to {most:,} values" if steps > 0 else f"so write {-step} for the step"
+    raise InputError(f"the steps of {text} must lead from FIRST to LAST, {advice}")

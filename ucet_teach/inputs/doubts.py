@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..case import Case, Market
+import numpy as np
+
+from ..case import Case, Market, Unit
 from ..case.checks import thermal_fields
 from ..case.field_rules import EFFICIENCIES, LEVELS
 from .columns import COST_TERMS, EMISSION_TERMS
@@ -16,6 +18,7 @@ from .headings import key, understood
 from .measures import UNSTATED
 from .records import EMPTY, Percent, Record
 
+GENEROUS = 10  # a free_rate this many times the dirtiest unit's emissions is probably a slip
 TOTAL = re.compile(r"\b(sub)?totals?\b|^(sum|summe|gesamt|all|σ|∑|合计|总计)\W*$", re.IGNORECASE)
 
 
@@ -122,6 +125,7 @@ def about_case(case: Case) -> Iterator[str]:
     if 0 < max(case.reserve) < 1 and min(case.demand) >= 100:
         yield "every reserve is below 1 and is read as MW; for a share, write 10 under reserve (%)"
     yield from _about_carbon(case.market, thermal)
+    yield from _about_spellings([unit.fuel for unit in case.units])
     if thermal and not _any_set(thermal, (*COST_TERMS, "cost_curve")):
         yield "no unit has a fuel cost"
     for unit in case.units:
@@ -153,6 +157,33 @@ def _about_carbon(market: Market, units: list[Any]) -> Iterator[str]:
         yield "free_rate earns allowances, but without a market they are worth nothing"
     if market.buy_steps and market.buy_steps[0][0] >= market.buy_limit:
         yield f"buy_steps has no effect, since buy_limit is {market.buy_limit:.12g} t"
+    dirtiest = max(map(_tonnes_per_mwh, units), default=0)
+    generous = [unit for unit in units if unit.free_rate > GENEROUS * dirtiest > 0]
+    if generous:
+        rate = f"the free_rate of {generous[0].name!r} is read as {generous[0].free_rate:g} t/MWh"
+        yield f"{rate}, though the dirtiest unit emits about {dirtiest:.2g}; is it in kg?"
+    curves = {unit.name: unit.emission_curve for unit in units if unit.emission_curve}
+    falling = [name for name, curve in curves.items() if curve[-1][1] < curve[0][1]]
+    if falling:
+        reading = "it is read as tonnes per hour, and not per MWh"
+        yield f"the emission_curve of {falling[0]!r} falls as output rises; {reading}"
+
+
+def _tonnes_per_mwh(unit: Unit) -> float:
+    """At full output."""
+    mw = unit.p_max
+    tonnes = unit.emission_fixed + unit.emission_linear * mw + unit.emission_quadratic * mw**2
+    if unit.emission_curve:
+        tonnes += float(np.interp(mw, *np.transpose(unit.emission_curve)))
+    return tonnes / mw if mw else 0.0
+
+
+def _about_spellings(fuels: list[str]) -> Iterator[str]:
+    first_spelling: dict[str, str] = {}
+    for fuel in dict.fromkeys(fuels):
+        first = first_spelling.setdefault(fuel.casefold(), fuel)
+        if first != fuel:
+            yield f"{first!r} and {fuel!r} are read as two fuels; spell them alike if they are one"
 
 
 def _any_set(units: list[Any], fields: tuple[str, ...]) -> bool:

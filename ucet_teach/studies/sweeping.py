@@ -29,6 +29,7 @@ from .solve_options import DEFAULTS, check_names, unsolved
 MOST_POINTS = 1_000
 AT_POINTS = 0.6  # of a curve's gap: each point is proved to this, and the rest lies between them
 FINEST_GAP = 1e-7  # of a curve: a bound's last digits are rounding error
+BY_HOUR = {*field_rules.HOURLY, *field_rules.SERIES} - {"shed_price"}  # one number will not do
 UNSOLVED = "interrupted before this point was solved"
 
 
@@ -222,6 +223,9 @@ def _labelled(case: Case, field: str, given: Any) -> tuple[list[float | str], li
     values = field_rules.listed(
         f"the {field} to sweep", [*given.values()] if is_named else given, MOST_POINTS
     )
+    if field in BY_HOUR and any(is_number(value) for value in values):
+        example = f'{field}={{"low": lambda mw: 0.9 * mw, "high": lambda mw: 1.1 * mw}}'
+        raise InputError(f"{field} has a value for each hour; to scale them, write {example}")
     labels: list[float | str] = []
     for number, name in enumerate(given if is_named else values, start=1):
         if isinstance(name, Real | np.bool_):
