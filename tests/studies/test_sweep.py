@@ -302,3 +302,12 @@ def test_a_sweep_saved_beside_its_case_leaves_the_case_as_it_was(taxes, tmp_path
     THREE.export(tmp_path)
     taxes.save(tmp_path)
     assert load(tmp_path).warnings == ()
+
+
+def test_an_abatement_curve_of_caps_names_them():
+    caps = sweep(load("coal-and-gas"), cap=[1000, 2000, 0])
+    ax = plots.abatement(caps, Figure().add_subplot())
+    assert [text.get_text() for text in ax.texts] == [
+        "cap 1,000; 2,000",
+        "No point emits less than another",
+    ]

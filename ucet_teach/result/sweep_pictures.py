@@ -23,7 +23,8 @@ MEASURES = {"energy": "Energy (MWh)", "emissions": "Emissions (t)"}
 
 def abatement(sweep: Sweep, ax: Axes | None = None) -> Axes:
     """The marginal abatement cost curve: a step for the tonnes saved from one point to the next,
-    as high as their resource cost per tonne. A dot marks each point's own carbon price."""
+    as high as their resource cost per tonne. A dot marks each point's own carbon price,
+    and names its value unless that is the price itself."""
     points = _solved_points(sweep).sort_values("abatement", kind="stable")
     if not sweep.is_of_policy:
         raise InputError(f"abatement compares carbon policies, and this sweep is of {sweep.field}")
@@ -36,12 +37,26 @@ def abatement(sweep: Sweep, ax: Axes | None = None) -> Axes:
     [dots] = ax.plot(
         points["abatement"], points["shadow_price"], "o", color=COLORS[5], clip_on=False
     )
+    if sweep.field != "carbon_price" and len(points) <= MOST_TICKS:
+        _name_dots(ax, points, sweep.field)
+    if not entries:
+        ax.text(0.5, 0.5, "No point emits less than another", ha="center", transform=ax.transAxes)
     legend(ax, [(dots, "Carbon price"), *entries])
     if box := ax.get_legend():
         box.set_frame_on(True)  # or the highest dot, which lies beside it, would seem part of it
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:z,.12g}"))
     ax.set_xlim(left=0)
     return ax
+
+
+def _name_dots(ax: Axes, points: Any, field: str) -> None:
+    """Write each point's value above its dot. Points that share a dot share a label."""
+    places = [points["abatement"].round(3), points["shadow_price"].round(3)]
+    for place, values in points[field].groupby(places):
+        text = short(f"{field} " + "; ".join(map(label, values)))
+        style: dict[str, Any] = {"ha": "center", "fontsize": "small", "parse_math": False}
+        ax.annotate(text, place, xytext=(0, 6), textcoords="offset points", **style)
+    ax.margins(y=0.1)
 
 
 def fuel_mix(sweep: Sweep, ax: Axes | None = None, *, of: str = "energy") -> Axes:
@@ -67,7 +82,14 @@ def fuel_mix(sweep: Sweep, ax: Axes | None = None, *, of: str = "energy") -> Axe
         entries.insert(0, (bars[0], name))
     for place, result in enumerate(sweep.results):
         if result.on is None:
-            ax.text(place, 0, f" {result.status}", rotation=90, ha="center", va="bottom")
+            ax.text(
+                place,
+                0,
+                f" {result.status.replace('_', ' ')}",
+                rotation=90,
+                ha="center",
+                va="bottom",
+            )
     legend(ax, entries)
     named = range(0, len(sweep.values), 1 + (len(sweep.values) - 1) // MOST_TICKS)
     ax.set_xticks(named, [short(label(sweep.values[k], digits=4)) for k in named], parse_math=False)
