@@ -54,7 +54,8 @@ def _name_dots(ax: Axes, points: Any, field: str) -> None:
     places = [points["abatement"].round(3), points["shadow_price"].round(3)]
     for place, values in points[field].groupby(places):
         text = short(f"{field} " + "; ".join(map(label, values)))
-        style: dict[str, Any] = {"ha": "center", "fontsize": "small", "parse_math": False}
+        side = "right" if place[0] > 0 else "left"  # clear of the axis, the steps and the legend
+        style: dict[str, Any] = {"ha": side, "fontsize": "small", "parse_math": False}
         ax.annotate(text, place, xytext=(0, 6), textcoords="offset points", **style)
     ax.margins(y=0.1)
 
