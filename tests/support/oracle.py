@@ -283,6 +283,10 @@ def cost_floor(case, found):
     """For each commitment, a lower bound on its total cost."""
     market = case.market
 
+    @cache  # the two sides try some of the same prices
+    def floor_under(price):
+        return hourly_floor(case, found, 1, price)
+
     def side(unit_price, limit, sign):
         # Trading x tonnes (x < 0 is a sale) needs E − E₀ ≤ x. So for any price ≥ 0 it costs at
         # least price·(E − E₀) + (unit_price − price)·x, which is least at x = 0 or at the limit.
@@ -291,7 +295,7 @@ def cost_floor(case, found):
         for price in {0, unit_price, unit_price + 20, unit_price + 100}:
             slope = sign * (unit_price - price)
             offset = (slope * limit if slope < 0 else 0) - price * market.allowance
-            floors.append(hourly_floor(case, found, 1, price) + offset)
+            floors.append(floor_under(price) + offset)
         return np.max(floors, axis=0)
 
     buying = side(market.buy_price, market.buy_limit, +1)
