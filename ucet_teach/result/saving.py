@@ -61,12 +61,8 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
     if result.prices is not None:
         contents["prices.csv"] = _table(price_columns(result))
         contents["prices.png"] = picture(pictures.prices, result)
-    write_files(folder, contents, overwrite=overwrite)
-    for name in set(FILES) - set(contents):  # an earlier schedule would pass for this result's
-        try:
-            (Path(folder).expanduser() / name).unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot remove the earlier {name}: {error.strerror}") from None
+    stale = [name for name in FILES if name not in contents]
+    write_files(folder, contents, overwrite=overwrite, stale=stale)
 
 
 def record_of(result: Result) -> dict[str, Any]:
@@ -130,7 +126,7 @@ def _upgraded(record: dict[str, Any]) -> dict[str, Any]:
     if record["format_version"] < 3:  # it had only the units to serve the demand
         record |= {"storage": [], "shed": {}, "added": None, "values": {}}
         record["input"] |= {"shed_price": [], "storage": []}
-    return record  # version 4 added fields to units and the market, which all have defaults
+    return record  # the fields that version 4 added all have defaults
 
 
 def _table(columns: dict[str, list[Any]]) -> bytes:
