@@ -163,10 +163,8 @@ class Run(Ledger):
         """Offer the cheapest dispatch of this commitment of the whole fleet, if it has one."""
         fixed, settings = self.dispatch(self.whole, on, level), self.settings
         units = self.whole.units
-        cost, tonnes = (
-            units.totals(on, level, self.pieces)[0].sum(),
-            (on * units.emitted(level)).sum(),
-        )
+        cost = units.totals(on, level, self.pieces)[0].sum()
+        tonnes = (on * units.emitted(level)).sum()
         p = fixed.cheapest(self.engine, *settings.dispatch_precision(tonnes, cost))
         if p is not None:
             self.last_dispatch = fixed

@@ -17,7 +17,7 @@ from ..case.options import check_case, require
 from ..result import Prices, Progress, Result, Step, counted
 from ..result.comparing import figures_of, repriced
 from ..result.ledger import Ledger
-from ..result.outcome import dollars, flows_of, schedule_of, uninterrupted
+from ..result.outcome import INTERRUPTED, dollars, flows_of, schedule_of, uninterrupted
 from ..result.progress import watching
 from ..solver import solve
 from .solve_options import check_names, unsolved
@@ -179,7 +179,7 @@ def _first_hours(plan: Result, day: Case) -> Result | None:
 def _joined(case: Case, days: list[Result], options: dict[str, Any]) -> Result:
     solved = [day for day in days if day.on is not None]
     if sum(day.case.hours for day in solved) < case.hours:
-        message = "interrupted"
+        message = INTERRUPTED
         if len(solved) < len(days):
             first, last = sum(day.case.hours for day in solved) + 1, days[-1]
             message = f"day {len(days)}, whose hour 1 is hour {first} of the case, has no schedule"

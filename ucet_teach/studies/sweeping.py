@@ -19,6 +19,7 @@ from ..case.options import check_case, is_number, require
 from ..case.varying import fields_of
 from ..errors import InputError
 from ..result import Progress, Result, Step
+from ..result.outcome import INTERRUPTED
 from ..result.price_curve import PriceCurve
 from ..result.progress import watching
 from ..result.sweeps import Sweep, label
@@ -30,7 +31,7 @@ MOST_POINTS = 1_000
 AT_POINTS = 0.6  # of a curve's gap: each point is proved to this, and the rest lies between them
 FINEST_GAP = 1e-7  # of a curve: a bound's last digits are rounding error
 BY_HOUR = {*field_rules.HOURLY, *field_rules.SERIES} - {"shed_price"}  # one number will not do
-UNSOLVED = "interrupted before this point was solved"
+UNSOLVED = f"{INTERRUPTED} before this point was solved"
 
 
 def sweep(
