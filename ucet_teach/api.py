@@ -1,6 +1,6 @@
 """The names that `import ucet_teach` offers."""
 
-from .case import Case, Market, Store, Unit
+from .case import Case, Line, Market, Store, Unit
 from .case.validate import validate
 from .errors import InputError, SolverError
 from .inputs.library import load, perturbed
@@ -22,6 +22,7 @@ __all__ = [
     "Case",
     "Extension",
     "InputError",
+    "Line",
     "Market",
     "Relaxation",
     "Result",

@@ -20,7 +20,8 @@ MAX_BYTES = 64_000_000
 MAX_JSON_PARTS = 4_000_000  # lists and objects; each takes some 25 times its text in memory
 # A result or a sweep may be saved beside its case, so none of these is the name of a case's table.
 RESULT_TABLES = (
-    "schedule.csv", "schedule-storage.csv", "schedule-shed.csv", "prices.csv", "accounts.csv",
+    "schedule.csv", "schedule-storage.csv", "schedule-shed.csv", "schedule-lines.csv",
+    "schedule-buses.csv", "prices.csv", "accounts.csv",
 )  # fmt: skip
 SWEEP_TABLES = ("sweep.csv", "sweep-fuels.csv", "sweep-schedules.csv")
 

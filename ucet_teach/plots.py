@@ -6,6 +6,7 @@ colours of fuels and units, so that a picture of your own can match.
 
 from .result.chart import COLORS, FIGURE_SIZE
 from .result.colors import colors_of
+from .result.network_pictures import bus_prices, line_loading
 from .result.pictures import (
     commitment,
     convergence,
@@ -20,6 +21,7 @@ __all__ = [
     "COLORS",
     "FIGURE_SIZE",
     "abatement",
+    "bus_prices",
     "colors_of",
     "commitment",
     "convergence",
@@ -27,6 +29,7 @@ __all__ = [
     "dispatch",
     "emissions",
     "fuel_mix",
+    "line_loading",
     "prices",
     "storage",
 ]

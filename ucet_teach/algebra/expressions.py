@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -321,6 +321,16 @@ class Linear:
     __gt__ = __lt__
 
 
+class LazyRows(Protocol):
+    """A family of rows of which so few matter that a program is given them only as needed."""
+
+    def missing(self, program: Program, x: Array) -> Rows | None:
+        """Rows to add, or None if the point breaks none that the program lacks."""
+
+    def owns(self, rows: Rows) -> bool:
+        """Is this a block of the family's rows?"""
+
+
 class Program:
     """The variables and rows of a mixed-integer linear program. Rows are only ever added."""
 
@@ -331,6 +341,7 @@ class Program:
         self.lower, self.upper = np.empty(0), np.empty(0)
         self.integer = np.empty(0, dtype=bool)
         self.blocks: list[Rows] = []
+        self.lazy: dict[object, LazyRows] = {}  # under whatever each family belongs to
 
     @property
     def width(self) -> int:
@@ -379,6 +390,16 @@ class Program:
             self.titles[rows] = Family(name, kept if shape is None else kept.reshape(shape))
         self.blocks.insert(len(self.blocks) if at is None else at, rows)
 
+    def add_lazy_rows(self, x: Array) -> int:
+        """Add those that the point shows to be needed, and return how many there were."""
+        blocks = [family.missing(self, x) for family in self.lazy.values()]
+        blocks = [rows for rows in blocks if rows is not None]
+        self.blocks += blocks
+        return sum(map(len, blocks))
+
+    def is_lazy(self, rows: Rows) -> bool:
+        return any(family.owns(rows) for family in self.lazy.values())
+
     def duals_of(self, name: str, duals: Array) -> Array:
         """Of an LP's duals, those of the first block with this name. A row left out has 0."""
         block = next(b for b in self.blocks if b in self.titles and self.titles[b].name == name)
@@ -391,5 +412,5 @@ class Program:
     def copy(self) -> Program:
         twin = Program(self.names)
         twin.lower, twin.upper, twin.integer = self.lower.copy(), self.upper.copy(), self.integer
-        twin.blocks = list(self.blocks)
+        twin.blocks, twin.lazy = list(self.blocks), self.lazy
         return twin

@@ -1,6 +1,6 @@
 """The problem as its user states it, and the physical rules that a schedule must obey."""
 
-from .parts import DERIVED, LONG_AGO, Market, Store, Unit
+from .parts import DERIVED, LONG_AGO, Line, Market, Store, Unit
 from .problem import Array, Case
 
-__all__ = ["DERIVED", "LONG_AGO", "Array", "Case", "Market", "Store", "Unit"]
+__all__ = ["DERIVED", "LONG_AGO", "Array", "Case", "Line", "Market", "Store", "Unit"]

@@ -29,12 +29,13 @@ from .field_rules import (
 )
 
 MAX_LISTED_FAULTS = 200
+NAMED_ROWS = {"units": "unit", "storage": "store", "lines": "line"}  # tables, and what each row is
 
 Case: TypeAlias = Any  # a `problem.Case` that is still being built: its fields may hold anything
 
 
 class Fault(NamedTuple):
-    table: str  # units, demand, market or storage
+    table: str  # units, demand, market, storage, loads or lines
     row: int | None  # from 0; None for the table as a whole
     column: str
     cause: str
@@ -66,33 +67,36 @@ def report(lines: Sequence[str]) -> str:
     return "\n  ".join([f"the case has {len(lines):,} faults:", *shown])
 
 
-def check(case: Case) -> None:
-    """Raise `BadValues` unless the case is valid."""
+def refuse(case: Case, faults: Sequence[Fault]) -> None:
+    """Raise `BadValues` if there are any faults."""
 
     def place(fault: Fault) -> str:
         if fault.row is None or fault.table == "market":
             return fault.table
         if fault.table == "demand":
             return f"hour {fault.row + 1}"
-        if fault.table == "storage":
-            return f"store {fault.row + 1} ({case.storage[fault.row].name!r:.40})"
-        return f"unit {fault.row + 1} ({case.units[fault.row].name!r:.40})"
+        if fault.table == "loads":
+            return f"loads, hour {fault.row + 1}"
+        name = getattr(case, fault.table)[fault.row].name
+        return f"{NAMED_ROWS[fault.table]} {fault.row + 1} ({name!r:.40})"
 
-    if faults := list(_faults(case)):
+    if faults:
         error = BadValues(report([f"{place(f)}, {f.column}: {f.cause}" for f in faults]))
         error.faults = faults
         raise error
 
 
-def _faults(case: Case) -> Iterator[Fault]:
+def faults_of(case: Case) -> Iterator[Fault]:
+    """Those of the units, the demand, the market and the stores."""
     for row, unit in enumerate(case.units):
         values = {c: v for c, v in vars(unit).items() if c not in (*TEXTS, *PAIRS, *SERIES)}
         causes = {column: number_fault(column, value) for column, value in values.items()}
         # NaN fails every comparison, so a bad value sets off no second, misleading fault.
         sound = {column: math.nan if causes[column] else values[column] for column in values}
-        found = [("name", _name_fault(unit.name)), *causes.items(), *_contradictions(sound)]
+        found = [("name", name_fault(unit.name)), *causes.items(), *_contradictions(sound)]
+        found += [("bus", name_fault(unit.bus))]
         if not isinstance(unit.fuel, str) or unit.fuel:  # it may be left empty
-            found += [("fuel", _name_fault(unit.fuel))]
+            found += [("fuel", name_fault(unit.fuel))]
         found += _list_faults(unit, sound, case.hours)
         yield from (Fault("units", row, column, cause) for column, cause in found if cause)
     unit_names: set[str] = set()
@@ -111,7 +115,7 @@ def _faults(case: Case) -> Iterator[Fault]:
     yield from _storage_faults(case, unit_names)
 
 
-def _name_fault(name: Any) -> str:
+def name_fault(name: Any) -> str:
     if isinstance(name, Unreadable):
         return name.cause
     if not isinstance(name, str) or not 0 < len(name) <= 200:
@@ -264,7 +268,7 @@ def _fleet_faults(case: Case, taken: set[str]) -> Iterator[Fault]:
         yield Fault("units", None, "count", cause)
         return
     for row, (unit, count) in enumerate(zip(case.units, counts, strict=True)):
-        if not _name_fault(unit.name):
+        if not name_fault(unit.name):
             names = {unit.name, *copy_names(unit.name, count)}
             if repeats := names & taken:
                 yield Fault("units", row, "name", f"{min(repeats)!r} already names an earlier unit")
@@ -279,7 +283,7 @@ def _storage_faults(case: Case, unit_names: set[str]) -> Iterator[Fault]:
     owners = dict.fromkeys(unit_names, "a unit")
     for row, store in enumerate(case.storage):
         causes = {
-            column: _name_fault(value) if column in TEXTS else number_fault(column, value)
+            column: name_fault(value) if column in TEXTS else number_fault(column, value)
             for column, value in vars(store).items()
         }
         if not causes["name"]:

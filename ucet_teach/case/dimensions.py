@@ -6,7 +6,7 @@ forgotten: one that holds a figure but has no dimension is an error.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cache
 from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
@@ -34,8 +34,10 @@ MassPerPower = Annotated[float, Dimension(power=-1, mass=1)]
 MassPerPowerSquared = Annotated[float, Dimension(power=-2, mass=1)]
 MoneyPerMass = Annotated[float, Dimension(money=1, mass=-1)]
 Share = Annotated[float, NONE]
+Reactance = Annotated[float | None, NONE]  # only their ratios matter
 HourlyPrice = Annotated[Sequence[float], Dimension(power=-1, money=1)]
 HourlyPower = Annotated[Sequence[float], POWER]
+HourlyPowerByBus = Annotated[Mapping[str, Sequence[float]], POWER]
 # A list of pairs has a dimension for each half of a pair.
 MoneyByPower = Annotated[Sequence[tuple[float, float]], POWER, MONEY]
 MassByPower = Annotated[Sequence[tuple[float, float]], POWER, MASS]

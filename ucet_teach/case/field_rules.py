@@ -19,7 +19,12 @@ MAX_HOURS = 8_784  # a leap year
 MAX_UNIT_HOURS = 5_000_000
 MAX_STORES = 1_000
 MAX_STORE_HOURS = 500_000
+MAX_BUSES = 5_000
+MAX_LINES = 10_000
+MAX_LINE_HOURS = 2_000_000  # and as many bus-hours
 LARGEST = 1e12  # beyond this, double precision cannot keep a solver's tolerances
+
+ONLY_BUS = "system"  # the name of the bus in a case that names none
 
 TIMES = ("min_up", "min_down", "cold_start_hours")
 FLAGS = ("must_run", "renewable", "always_ramps")
@@ -28,14 +33,15 @@ PAIRS = (*UNIT_PAIRS, "buy_steps")
 SERIES = ("availability", "minimum")
 RESERVES = ("reserve", "ramping_reserve")
 HOURLY = ("demand", *RESERVES, "shed_price")  # the fields of a case with one value for each hour
-TEXTS = ("name", "bus", "fuel")
+BUSES = ("bus", "from_bus", "to_bus")
+TEXTS = ("name", *BUSES, "fuel")
 STORE_LIMITS = ("charge_limit", "discharge_limit")
 LEVELS = ("initial_level", "final_level")
 EFFICIENCIES = ("charge_efficiency", "discharge_efficiency")
 MAX_PAIRS = 100
 WHOLE = {"count", "hour", "initial_hours", *TIMES, *FLAGS}
 LIMITS = {"ramp_up", "ramp_down", "startup_limit", "shutdown_limit", "buy_limit", "sell_limit"}
-MAY_BE_INFINITE = {*LIMITS, "shed_price"}
+MAY_BE_INFINITE = {*LIMITS, "shed_price", "limit"}
 SIGNED = {"cost_fixed", "cost_linear", "emission_fixed", "emission_linear", "initial_hours"}
 CEILINGS = {
     "count": MAX_UNITS,
@@ -144,6 +150,8 @@ def number_fault(column: str, value: Any) -> str:
         return f"{value} is not a whole number"
     if column in FLAGS and value > 1:
         return f"{value} is neither 1 (yes) nor 0 (no)"
+    if value == 0 and column == "reactance":
+        return "must be above 0; for a link, whose flow is chosen freely, leave it empty"
     if value == 0 and column == "count":
         return "must be at least 1; remove the row to leave the unit out"
     if value == 0 and column == "initial_hours":

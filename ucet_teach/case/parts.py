@@ -1,9 +1,9 @@
-"""The parts of a case: its units, its stores and its carbon market."""
+"""The parts of a case: its units, its stores, its lines and its carbon market."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -24,11 +24,12 @@ from .dimensions import (
     OptionalPower,
     Power,
     PriceByMass,
+    Reactance,
     Share,
 )
+from .field_rules import ONLY_BUS
 
 LONG_AGO = 1_000_000  # hours; longer than any minimum time that the checks accept
-ONLY_BUS = "system"  # the name of the bus in a case that names none
 DERIVED: Any = None  # a default that follows from the other fields
 
 
@@ -63,6 +64,7 @@ class Unit:
     emission_linear: MassPerPower = 0.0
     emission_quadratic: MassPerPowerSquared = 0.0
     fuel: str = field(default="", compare=False)  # a label for tables and plots
+    bus: str = ONLY_BUS  # where it stands; without lines, only a label
     # The paper's model ends here. Every later field is one of EXTENSIONS.
     must_run: int = 0  # 1: online in every hour
     renewable: int = 0  # 1: free, clean, never committed, and holding no reserve
@@ -92,7 +94,7 @@ class Unit:
 
 
 UNIT_FIELDS = [unit_field.name for unit_field in fields(Unit)]
-EXTENSIONS = tuple(UNIT_FIELDS[UNIT_FIELDS.index("fuel") + 1 :])
+EXTENSIONS = tuple(UNIT_FIELDS[UNIT_FIELDS.index("bus") + 1 :])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +107,7 @@ class Store:
     """
 
     name: str
-    bus: str = ONLY_BUS  # a label
+    bus: str = ONLY_BUS
     charge_limit: Power  # MW at the bus
     discharge_limit: Power
     capacity: Power  # MWh
@@ -120,6 +122,22 @@ class Store:
     @property
     def least_at_end(self) -> float:
         return self.initial_level if self.final_level is None else self.final_level
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """A lossless line, whose flow follows from the buses' angles and its `reactance`. Without a
+    reactance it is a link, whose flow is chosen freely. It is checked when it joins a `Case`.
+    """
+
+    name: str
+    from_bus: str  # a flow from here to `to_bus` counts as positive
+    to_bus: str
+    reactance: Reactance = None  # in any unit that all the lines share
+    limit: Power = math.inf  # MW either way
+
+    def __post_init__(self) -> None:
+        _set(self, **field_rules.tidied(vars(self)))
 
 
 @dataclass(frozen=True)
@@ -146,20 +164,23 @@ def one_by_one(unit: Unit) -> list[Unit]:
     return [replace(unit, name=name, count=1) for name in checks.copy_names(unit.name, unit.count)]
 
 
-def checked_parts(units: Any, market: Any, storage: Any) -> dict[str, Any]:
-    """These three fields of a case, or an InputError if they are not of the right classes."""
-    units = field_rules.listed("units", units, field_rules.MAX_UNITS)
-    if not all(isinstance(unit, Unit) for unit in units):
-        raise InputError("units must be Unit objects; for tables, use Case.from_frames")
-    if market is not None and not isinstance(market, Market):
+def checked_parts(case: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a case that hold its parts, or an InputError if one is of the wrong class."""
+    parts: dict[str, Any] = {}
+    for name, kind, most in (
+        ("units", Unit, field_rules.MAX_UNITS),
+        ("storage", Store, field_rules.MAX_STORES),
+        ("lines", Line, field_rules.MAX_LINES),
+    ):
+        is_optional = kind is not Unit
+        given = () if case[name] is None and is_optional else case[name]
+        parts[name] = field_rules.listed(name, given, most, may_be_empty=is_optional)
+        if not all(isinstance(part, kind) for part in parts[name]):
+            advice = "for tables, use Case.from_frames"
+            raise InputError(f"{name} must be {kind.__name__} objects; {advice}")
+    if (market := case["market"]) is not None and not isinstance(market, Market):
         raise InputError(f"market must be a Market, not {type(market).__name__}")
-    given = () if storage is None else storage
-    stores: Sequence[Any] = field_rules.listed(
-        "storage", given, field_rules.MAX_STORES, may_be_empty=True
-    )
-    if not all(isinstance(store, Store) for store in stores):
-        raise InputError("storage must be Store objects; for tables, use Case.from_frames")
-    return {"units": units, "market": market or Market(0, 0), "storage": stores}
+    return parts | {"market": market or Market(0, 0)}
 
 
 def _set(frozen: object, **values: Any) -> None:

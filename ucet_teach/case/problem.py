@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from . import checks, field_rules
-from .dimensions import HourlyPower, HourlyPrice
-from .parts import DERIVED, EXTENSIONS, UNIT_FIELDS, Market, Store, Unit, checked_parts
+from .dimensions import HourlyPower, HourlyPowerByBus, HourlyPrice
+from .loads import Loads
+from .network_checks import network_faults
+from .parts import DERIVED, EXTENSIONS, UNIT_FIELDS, Line, Market, Store, Unit, checked_parts
 from .varying import varied
 from .window import windowed
 
@@ -30,8 +32,8 @@ class Case:
 
     `reserve` is the capacity of (7). `ramping_reserve` counts only what the units could deliver
     within the hour. Both default to 0, and without a `market` carbon is free. `shed_price` is one
-    number or one for each hour; without it all demand must be served. `warnings` are what the
-    reader had to say about the input.
+    number or one for each hour; without it all demand must be served. `loads` splits the demand
+    among buses, and `lines` join those. `warnings` are what the reader had to say about the input.
 
     Lists and arrays are stored as tuples. Bad data raises one `InputError` listing every fault.
     Two cases are equal when their data are, whatever they are called.
@@ -44,12 +46,14 @@ class Case:
     ramping_reserve: HourlyPower = DERIVED
     shed_price: HourlyPrice = ()  # $/MWh not served; infinite in an hour that may shed nothing
     storage: Sequence[Store] = ()
+    loads: HourlyPowerByBus = field(default_factory=dict)
+    lines: Sequence[Line] = ()
     name: str = field(default="case", compare=False)
     warnings: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         own = vars(self)  # the class is frozen
-        own.update(checked_parts(self.units, self.market, self.storage))
+        own.update(checked_parts(own), loads=Loads.tidied(self.loads))
         own.update(name=str(self.name), warnings=tuple(map(str, self.warnings)))
         own["market"] = Market(**field_rules.tidied(vars(self.market)))
         own["demand"] = field_rules.hourly("demand", self.demand)
@@ -59,7 +63,7 @@ class Case:
         if all(type(mw) is float and mw == 0 for mw in self.ramping_reserve):
             own["ramping_reserve"] = (0.0,) * self.hours  # none fits a horizon of any length
         own["shed_price"] = field_rules.shed_prices(self.shed_price, self.hours)
-        checks.check(self)
+        checks.refuse(self, [*checks.faults_of(self), *network_faults(self)])
 
     @property
     def hours(self) -> int:
@@ -83,6 +87,44 @@ class Case:
             for unit in self.units
             for _ in range(unit.count)
         ]
+
+    @property
+    def buses(self) -> list[str]:
+        """Every bus that is named, beginning with those of the loads, or else with "system"."""
+        ends = [bus for line in self.lines for bus in (line.from_bus, line.to_bus)]
+        sites = [part.bus for part in (*self.units, *self.storage)]
+        return list(dict.fromkeys([*(self.loads or [field_rules.ONLY_BUS]), *ends, *sites]))
+
+    @property
+    def has_network(self) -> bool:
+        """Does it matter at which bus a thing stands?"""
+        return bool(self.lines)
+
+    def bus_rows(self, names: Iterable[str]) -> NDArray[np.intp]:
+        """The place of each of these among the `buses`."""
+        place = {bus: row for row, bus in enumerate(self.buses)}
+        return np.array([place[name] for name in names], dtype=np.intp)
+
+    def unit_buses(self) -> NDArray[np.intp]:
+        """The place among the `buses` of each physical unit."""
+        rows = self.bus_rows(unit.bus for unit in self.units)
+        return np.repeat(rows, [unit.count for unit in self.units])
+
+    def line_ends(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The places among the `buses` at which the lines start, and those at which they end."""
+        rows = self.bus_rows(bus for line in self.lines for bus in (line.from_bus, line.to_bus))
+        return rows[::2], rows[1::2]
+
+    def load_shares(self) -> Array:
+        """`buses` × hours: the share of the demand that stands at each."""
+        given = list(Loads(self.loads).scaled_to(np.ones(self.hours)).values()) or [1.0]
+        shares = np.zeros((len(self.buses), self.hours))
+        shares[: len(given)] = given
+        return shares
+
+    def bus_loads(self) -> Array:
+        """MW, `buses` × hours. They add up to the demand exactly, even if the `loads` do not."""
+        return self.load_shares() * self.demand
 
     def column(self, field: str) -> Array:
         """One numeric field of `Unit` for every physical unit, in row order."""
@@ -113,7 +155,8 @@ class Case:
         used = [name for name in EXTENSIONS if any(getattr(unit, name) for unit in self.units)]
         used += ["ramping_reserve"] * any(self.ramping_reserve)
         used += ["buy_steps"] * bool(self.market.buy_steps)
-        return used + [name for name in ("shed_price", "storage") if getattr(self, name)]
+        others = ("shed_price", "storage", "loads", "lines")
+        return used + [name for name in others if getattr(self, name)]
 
     def vary(
         self,
@@ -122,18 +165,19 @@ class Case:
         only_fuel: str | Iterable[str] | None = None,
         **changes: Any,
     ) -> Case:
-        """A copy with fields of the case, its market, its units or its stores changed.
+        """A copy with fields of the case, its market, its units, stores or lines changed.
 
-        The fields of a unit or store change in the rows or copies that `only` names and in the
-        units that burn `only_fuel`, or else in every row that has them: a renewable has no costs,
-        emissions or limits.
+        The fields of a unit, store or line change in the rows or copies that `only` names and in
+        the units that burn `only_fuel`, or else in every row that has them: a renewable has no
+        costs, emissions or limits. The loads follow a new `demand`, and the demand new `loads`.
 
         A change is a new value, a function of the old one (which gets hourly values as an array),
-        or a dict or Series with either of those for each unit or store that it names.
+        or a dict or Series with either of those for each row that it names.
         `carbon_price` sets both of the market's prices, and `cap` is an allowance with no trading.
 
             case.vary(carbon_price=40, demand=lambda mw: 1.05 * mw)
             case.vary(only="battery", capacity=lambda mwh: 2 * mwh)
+            case.vary(only="north-south", limit=250)
             case.vary(only_fuel="coal", min_up=4)
             case.vary(free_rate={"unit 1": 0.8, "unit 2": 0.35})
         """
@@ -157,6 +201,8 @@ class Case:
         availability: Any = None,
         minimum: Any = None,
         storage: Any = None,
+        loads: Any = None,
+        lines: Any = None,
     ) -> Case:
         """Build a case from DataFrames with the columns of a case folder's files.
 
@@ -165,17 +211,19 @@ class Case:
         """
         given = {"units": units, "demand": demand, "market": market}
         given |= {"availability": availability, "minimum": minimum, "storage": storage}
+        given |= {"loads": loads, "lines": lines}
         return _conversions().announced(_conversions().from_frames(given, name))
 
     def to_frames(self) -> tuple[DataFrame, DataFrame, DataFrame]:
         """The units, demand and market tables, as `from_frames` takes them.
 
         Hourly limits, if there are any, are columns of the units with a tuple in each cell.
-        Stores are in none of the three, so a case that has any gives a warning: use `all_frames`.
+        Stores, loads and lines are in none of the three, and give a warning: use `all_frames`.
         """
-        if self.storage:
+        others = {"stores": self.storage, "loads": self.loads, "lines": self.lines}
+        if left_out := " and ".join(name for name, table in others.items() if table):
             advice = "case.all_frames() has every table"
-            warn(f"to_frames leaves out the stores of {self.name}; {advice}", stacklevel=2)
+            warn(f"to_frames leaves out the {left_out} of {self.name}; {advice}", stacklevel=2)
         return _conversions().to_frames(self)
 
     def all_frames(self) -> dict[str, DataFrame]:

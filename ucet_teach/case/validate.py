@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from .flows import Flows
+from .kirchhoff import broken_laws
 from .options import Pieces, check_pieces
 from .problem import Array, Case
 from .scale import Scale
@@ -49,14 +50,20 @@ def validate(
     charge: ArrayLike | None = None,
     discharge: ArrayLike | None = None,
     shed: ArrayLike | None = None,
+    flow: ArrayLike | None = None,
 ) -> Audit:
     """Audit a schedule, given as two arrays of physical units × hours.
 
-    `charge` and `discharge` are MW, stores × hours, and `shed` is MW by hour. Left out, each is 0.
+    `charge` and `discharge` are MW, stores × hours, and `shed` is `case.buses` × hours. Left out,
+    each is 0. Without lines, `shed` may be just the MW by hour. With them, `flow` is lines × hours.
     `cost` is F_TC of (18) with L = `pieces`; `quadratic_cost` uses the exact fuel curve.
     """
     check_pieces(pieces)
-    given = {"charge": charge, "discharge": discharge, "shed": shed}
+    if case.lines and flow is None:
+        raise InputError(f"{case.name} has lines, so give their flow too, as lines × hours")
+    if shed is not None and np.shape(shed) == (case.hours,) and not case.lines:
+        shed = case.load_shares() * np.asarray(shed, float)
+    given = {"charge": charge, "discharge": discharge, "shed_by_bus": shed, "flow": flow}
     arrays: dict[str, Any] = {k: np.asarray(mw, float) for k, mw in given.items() if mw is not None}
     return audit(case, on, power, pieces, Scale.of(case), replace(Flows.none(case), **arrays))
 
@@ -76,7 +83,8 @@ def audit(
     online = state == 1
     faults = _replay(case, online, output, flows.supply, tolerance)
     faults += _store_faults(case, flows, tolerance)
-    faults += _shedding_faults(case, flows.shed, tolerance)
+    faults += _shedding_faults(case, flows.shed_by_bus, tolerance)
+    faults += broken_laws(case, output, flows, _slack(case, tolerance))
 
     tally, market = Tally.of(case, online, output, pieces), case.market
     emissions, free = float(tally.tonnes.sum()) + flows.added_emissions, float(tally.free.sum())
@@ -120,10 +128,18 @@ def _check_arrays(case: Case, state: Array, output: Array, flows: Flows) -> None
     if not flows.charge.shape == flows.discharge.shape == (len(case.storage), case.hours):
         stores = len(case.storage)
         raise InputError(f"charge and discharge must each be {stores} stores × {case.hours} hours")
-    if flows.shed.shape != (case.hours,):
-        raise InputError(f"shed must hold one value for each of the {case.hours} hours")
-    if not np.isfinite(flows.supply).all():
-        raise InputError("charge, discharge and shed must hold only finite numbers")
+    if flows.shed_by_bus.shape != (buses := len(case.buses), case.hours):
+        each = f"each of the {buses} buses in " * bool(case.lines)
+        raise InputError(f"shed must hold one value for {each}each of the {case.hours} hours")
+    if flows.flow.shape != (len(case.lines), case.hours):
+        raise InputError(f"flow must be {len(case.lines)} lines × {case.hours} hours")
+    if not (np.isfinite(flows.supply).all() and np.isfinite(flows.flow).all()):
+        raise InputError("charge, discharge, shed and flow must hold only finite numbers")
+
+
+def _slack(case: Case, tolerance: float) -> Array:
+    """The MW in each hour by which a sum over the whole system may miss."""
+    return tolerance + RELATIVE_TOLERANCE * np.array(case.demand)
 
 
 def _store_faults(case: Case, flows: Flows, tolerance: float) -> list[str]:
@@ -151,10 +167,15 @@ def _shedding_faults(case: Case, shed: Array, tolerance: float) -> list[str]:
     is_allowed = np.isfinite(case.shed_price or [np.inf] * case.hours)
     broken = {
         "the load shed is negative": shed < -tolerance,
-        "more is shed than the demand": shed > np.array(case.demand) + tolerance,
+        "more is shed than the demand": shed > case.bus_loads() + tolerance,
         "load is shed, but there is no shed_price": ~is_allowed & (shed > tolerance),
     }
-    return [f"hour {t + 1}: {rule}" for rule, at in broken.items() for t in np.flatnonzero(at)]
+    places = [f" at bus {bus}" * bool(case.loads) for bus in case.buses]
+    return [
+        f"hour {t + 1}: {rule}{places[bus]}"
+        for rule, is_broken in broken.items()
+        for t, bus in np.argwhere(is_broken.T)
+    ]
 
 
 def _replay(
@@ -171,7 +192,7 @@ def _replay(
     was_on, hours_in_state = case.column("initial_hours") > 0, abs(case.column("initial_hours"))
     before, names = case.column("initial_power"), case.unit_names
     least, most = case.hourly_limits()
-    held = np.zeros(case.hours)
+    held, slacks = np.zeros(case.hours), _slack(case, tolerance)
     if any(case.ramping_reserve):
         held = ramping_reserve(case, online, output).sum(axis=0)
 
@@ -199,8 +220,7 @@ def _replay(
         for rule, culprits in broken.items():
             faults += [f"hour {hour}: {names[i]} {rule}" for i in np.flatnonzero(culprits)]
 
-        demand = case.demand[t] - supply[t]
-        slack = tolerance + RELATIVE_TOLERANCE * case.demand[t]
+        demand, slack = case.demand[t] - supply[t], slacks[t]
         if abs(now.sum() - demand) > slack:
             faults.append(f"hour {hour}: output misses demand by {now.sum() - demand:+.6g} MW")
         capacity = most[thermal, t].sum() + now[renewable].sum()

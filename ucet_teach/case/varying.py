@@ -13,9 +13,10 @@ import numpy as np
 
 from ..errors import InputError
 from . import checks, field_rules
-from .parts import DERIVED, Market, Store, Unit, checked_parts, one_by_one
+from .loads import Loads
+from .parts import DERIVED, Line, Market, Store, Unit, checked_parts, one_by_one
 
-RENEWABLES_HAVE = ("count", "p_max", "renewable", "fuel", *field_rules.SERIES)  # and no other
+RENEWABLES_HAVE = ("count", "p_max", "renewable", "fuel", "bus", *field_rules.SERIES)  # no other
 # Each of these is short for several fields of the market.
 SHORTHANDS = {
     "carbon_price": ("buy_price", "sell_price"),
@@ -28,11 +29,11 @@ Changes = Mapping[str, Any]
 
 def varied(case: Changes, changes: Changes, only: Names, only_fuel: Names) -> dict[str, Any]:
     """The fields of the changed case, from those of the case."""
-    of_case, of_market, of_unit, of_store = _by_owner(case, changes)
-    if (only is not None or only_fuel is not None) and not (of_unit or of_store):
+    of_case, of_market, of_unit, of_store, of_line = _by_owner(case, changes)
+    if (only is not None or only_fuel is not None) and not (of_unit or of_store or of_line):
         chooser = "only" if only is not None else "only_fuel"
         raise InputError(
-            f"`{chooser}` chooses rows, but no field of a unit or store is being changed"
+            f"`{chooser}` chooses rows, but no field of a unit, store or line is being changed"
         )
 
     # A reserve of none and a constant shed price fit a horizon of any length.
@@ -41,20 +42,54 @@ def varied(case: Changes, changes: Changes, only: Names, only_fuel: Names) -> di
     if len(set(prices)) == 1:
         timeless["shed_price"] = prices[0]
     new = _changed({**case, "shed_price": prices}, timeless | of_case)
-    new |= checked_parts(new["units"], new["market"], new["storage"])
+    new |= checked_parts(new) | _loads_and_demand(new, of_case)
 
+    if "bus" in of_unit:
+        _share_buses(of_unit, of_store, {store.name for store in new["storage"]}, _as_set(only))
     kinds = {"unit": (new["units"], of_unit), "store": (new["storage"], of_store)}
+    kinds["line"] = new["lines"], of_line
     chosen = _chosen_names(_as_set(only), _burning(new["units"], _as_set(only_fuel)), kinds)
     new["market"] = _varied_market(new["market"], of_market)
     new["units"] = _varied_rows(new["units"], "unit", chosen, of_unit)
     new["storage"] = _varied_rows(new["storage"], "store", chosen, of_store)
+    new["lines"] = _varied_rows(new["lines"], "line", chosen, of_line)
     return new
 
 
+def _loads_and_demand(new: Changes, changes: Changes) -> dict[str, Any]:
+    """If only one of the two was changed, the other follows."""
+    loads = Loads.tidied(new["loads"])
+    if not loads or ("loads" in changes) == ("demand" in changes):
+        return {}
+    demand = field_rules.hourly("demand", new["demand"])
+    if {len(hourly) for hourly in loads.values()} != {len(demand)}:
+        return {}  # this, like a bad figure, is for the case's checks to judge
+    if "loads" in changes:
+        return {"demand": loads.total()} if all(map(_are_megawatts, loads.values())) else {}
+    return {"loads": loads.scaled_to(demand)} if _are_megawatts(demand) else {}
+
+
+def _are_megawatts(values: Sequence[Any]) -> bool:
+    return not any(field_rules.number_fault("demand", value) for value in values)
+
+
+def _share_buses(
+    of_unit: dict[str, Any], of_store: dict[str, Any], stores: set[str], only: set[str] | None
+) -> None:
+    """Units and stores both have a `bus`. Hand the stores their part of the change."""
+    if _is_by_name("bus", change := of_unit["bus"]):
+        given = _by_name("bus", change)
+        of_unit["bus"] = {name: bus for name, bus in given.items() if name not in stores}
+        if not stores.isdisjoint(given):
+            of_store["bus"] = {name: bus for name, bus in given.items() if name in stores}
+    elif stores if only is None else stores & only:
+        of_store["bus"] = of_unit.pop("bus") if only and only <= stores else change
+
+
 def fields_of(case: Changes) -> list[list[str]]:
-    """What can be varied: of the case itself, of its market, of its units and of its stores."""
-    market, unit, store = ([f.name for f in fields(kind)] for kind in (Market, Unit, Store))
-    return [list(case), [*market, *SHORTHANDS], unit, store]
+    """What can be varied: of the case itself, of its market, and of its units, stores and lines."""
+    market, *of_rows = ([f.name for f in fields(kind)] for kind in (Market, Unit, Store, Line))
+    return [list(case), [*market, *SHORTHANDS], *of_rows]
 
 
 def _by_owner(case: Changes, changes: Changes) -> list[dict[str, Any]]:
@@ -73,6 +108,8 @@ def _changed(old: Changes, changes: Changes) -> dict[str, Any]:
     for name, change in changes.items():
         is_hourly = name in (*field_rules.HOURLY, *field_rules.SERIES)
         before = np.array(old[name]) if is_hourly else old[name]
+        if name == "loads":
+            before = {bus: np.array(hourly) for bus, hourly in before.items()}
         new[name] = change(before) if callable(change) else change
     return new
 
@@ -159,7 +196,7 @@ def _fuel_hint(name: str, rows: Sequence[Any]) -> str:
 def _varied_rows(
     rows: Sequence[Any], kind: str, chosen: set[str] | None, changes: Changes
 ) -> list[Any]:
-    """The units or stores after the changes. A row of several units is split if `only` or a
+    """The units, stores or lines after the changes. A row of several units is split if `only` or a
     change names one of its copies."""
     by_name = {f: _by_name(f, change) for f, change in changes.items() if _is_by_name(f, change)}
     for_all = {f: change for f, change in changes.items() if f not in by_name}

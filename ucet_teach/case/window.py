@@ -39,6 +39,7 @@ def windowed(case: Mapping[str, Any], first: int | None, hours: int | None) -> d
         **case,
         **{name: case[name][kept] for name in field_rules.HOURLY},
         "units": [during(unit, kept) for unit in case["units"]],
+        "loads": case["loads"].during(kept),
         "market": market,
         "name": f"{case['name']}, hours {first}-{last}",
         "warnings": warnings,

@@ -120,7 +120,16 @@ class Engine:
             raise OutOfTime
 
     def lp(self, program: Program, objective: Linear, tolerance: float = LP_TOLERANCE) -> Solution:
-        """Solve the continuous relaxation, from the last basis if it was solved before."""
+        """Solve the continuous relaxation, and add the program's lazy rows until it obeys all."""
+        while True:
+            solution = self.lp_as_it_stands(program, objective, tolerance)
+            if solution.x is None or not program.add_lazy_rows(solution.x):
+                return solution
+
+    def lp_as_it_stands(
+        self, program: Program, objective: Linear, tolerance: float = LP_TOLERANCE
+    ) -> Solution:
+        """One LP over the rows added so far, from the last basis if it was solved before."""
         key, width, sent = self._warm.pop(program, (0, -1, 0))
         if width != program.width:
             key, sent = next(_keys), 0
@@ -136,8 +145,15 @@ class Engine:
             solution, bound=solution.bound + offset if solution.x is not None else np.inf
         )
 
+    def milp_with_lazy_rows(self, program: Program, objective: Linear, limits: Limits) -> Solution:
+        """`milp`, again and again until its point obeys all of the program's lazy rows."""
+        while True:
+            solution = self.milp(program, objective, limits)
+            if solution.x is None or not program.add_lazy_rows(solution.x):
+                return solution
+
     def milp(self, program: Program, objective: Linear, limits: Limits) -> Solution:
-        """Branch and bound, keeping back a little time in which to use the answer."""
+        """Branch and bound over the rows added so far, keeping back time to use the answer."""
         offset, spare = float(objective.constant), min(SPARE_SHARE * self.remaining, MOST_SPARE)
         seconds = min(limits.seconds, self.remaining - spare)
         shifted = replace(

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..case import Case, Market, Store, field_rules
+from ..case import Case, Line, Market, Store, field_rules
+from ..case.checks import NAMED_ROWS
 from ..errors import InputError
 from ..frames import without_maths
 from . import headings, hours, layout
 from .case_rows import to_rows
 from .case_tables import Lists, to_case
-from .columns import LABELS, NAMED_ROWS, REQUIRED_TABLES
+from .columns import LABELS, REQUIRED_TABLES
 from .findings import Findings
 from .layout import Expected, Row, Table
 
@@ -30,6 +31,8 @@ TITLES = {
     "availability": "Availability (MW)",
     "minimum": "Hourly minimum (MW)",
     "storage": "Storage (MW, MWh)",
+    "loads": "Loads (MW)",
+    "lines": "Lines (MW)",
 }
 
 
@@ -56,8 +59,11 @@ def from_frames(given: dict[str, Any], name: str) -> Case:
         given["demand"] = {"demand": field_rules.listed("demand", demand, field_rules.MAX_HOURS)}
     if isinstance(market, Market | Mapping | pd.Series):
         given["market"] = [dict(vars(market) if isinstance(market, Market) else market)]
-    if isinstance(stores := given["storage"], list | tuple):
-        given["storage"] = [vars(row) if isinstance(row, Store) else row for row in stores] or None
+    for kind in ("storage", "lines"):
+        if isinstance(parts := given[kind], list | tuple):
+            given[kind] = [vars(p) if isinstance(p, Store | Line) else p for p in parts] or None
+    if isinstance(given["loads"], Mapping):
+        given["loads"] = dict(given["loads"]) or None
     lists = _take_lists(given)
 
     def read(expected: Expected) -> Table | None:
@@ -172,7 +178,7 @@ def to_html(case: Case) -> str:
             frame = pd.DataFrame(body, columns=header)
             for column in frame.columns.intersection(field_rules.PAIRS):
                 frame[column] = frame[column].map(_shortened)
-            table = frame.to_html(index=False, **style)
+            table = frame.to_html(index=False, na_rep="", **style)
         title = "Demand (MW) and shed price ($/MWh)" if kind == "demand" and case.shed_price else ""
         html += f"<p>{title or TITLES[kind]}</p>{table}"
     return without_maths(f'<div style="overflow-x: auto">{html}</div>')

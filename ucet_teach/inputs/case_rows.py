@@ -1,14 +1,14 @@
-"""A case as tables of cells. Fuels, and all beyond the paper's model, are written if used."""
+"""A case as tables of cells. Labels, and all beyond the paper's model, are written if used."""
 
 from __future__ import annotations
 
 from dataclasses import fields
 from typing import Any
 
-from ..case import Case, Market, Store, Unit, field_rules
+from ..case import Case, Market, field_rules
+from ..case.checks import NAMED_ROWS
 from ..case.parts import EXTENSIONS, UNIT_FIELDS
 from .cells import label_text, pairs_text
-from .columns import NAMED_ROWS
 from .layout import escaped
 
 Rows = list[list[Any]]  # beginning with the header
@@ -18,8 +18,9 @@ def to_rows(case: Case) -> dict[str, Rows]:
     """The tables of a case, by kind."""
     used = case.beyond_the_paper()
     used += ["fuel"] * any(unit.fuel for unit in case.units)
+    used += ["bus"] * any(unit.bus != field_rules.ONLY_BUS for unit in case.units)
     used += ["final_level"] * any(store.final_level is not None for store in case.storage)
-    unused = {*EXTENSIONS, "fuel", "buy_steps", "final_level"}.difference(used)
+    unused = {*EXTENSIONS, "fuel", "bus", "buy_steps", "final_level"}.difference(used)
     columns = [name for name in UNIT_FIELDS if name not in (*unused, *field_rules.SERIES)]
     hourly = ["demand", "reserve", *(column for column in field_rules.HOURLY if column in used)]
     market = [field.name for field in fields(Market) if field.name not in unused]
@@ -32,10 +33,12 @@ def to_rows(case: Case) -> dict[str, Rows]:
         if kind in used:
             limited = (unit for unit in case.units if getattr(unit, kind))
             tables[kind] = _by_hour({unit.name: getattr(unit, kind) for unit in limited})
-    if case.storage:
-        header = [field.name for field in fields(Store) if field.name not in unused]
-        rows = ([_cell(store, column) for column in header] for store in case.storage)
-        tables["storage"] = [header, *rows]
+    if case.loads:
+        tables["loads"] = _by_hour(dict(case.loads))
+    for kind in ("storage", "lines"):
+        if parts := getattr(case, kind):
+            header = [column for column in vars(parts[0]) if column not in unused - {"bus"}]
+            tables[kind] = [header, *([_cell(part, column) for column in header] for part in parts)]
     return tables
 
 
@@ -54,7 +57,7 @@ def to_file_rows(case: Case) -> dict[str, Rows]:
     return {kind: [[*map(_plain, row)] for row in rows] for kind, rows in tables.items()}
 
 
-def _cell(row: Unit | Market | Store, column: str) -> Any:
+def _cell(row: object, column: str) -> Any:
     value = getattr(row, column)
     return pairs_text(value) if column in field_rules.PAIRS else value
 

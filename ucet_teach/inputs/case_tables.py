@@ -14,16 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from ..case import Case, Market, Store, Unit, checks, field_rules
+from ..case import Case, Line, Market, Store, Unit, checks, field_rules
+from ..case.checks import NAMED_ROWS
 from ..errors import InputError
 from . import doubts
 from .cells import is_empty
-from .columns import COST_TERMS, EMISSION_TERMS, NAMED_ROWS, STANDS_FOR, TABLES
+from .columns import COST_TERMS, EMISSION_TERMS, NAMED_COLUMNS, STANDS_FOR, TABLES
 from .findings import Findings
-from .hourly_limits import match_units
 from .layout import Expected, Table
 from .matching import match
 from .measures import converted
+from .named_columns import match_names
 from .records import EMPTY, REPORTED, Percent, Record, in_time_order, records
 
 Source = Callable[[Expected], Table | None]  # None for an optional table that is not there
@@ -47,9 +48,13 @@ def to_case(read: Source, name: str, findings: Findings, lists: Lists | None = N
     for kind in field_rules.SERIES:
         _add_hourly_limits(read, kind, units, (demand, start), findings)
     storage = _named_rows(_read(read, Expected("storage"), findings), "storage", findings)
+    lines = _read(read, Expected("lines"), findings)
+    doubts.check_names(lines, "line", findings)
+    load_rows, loads = _read_loads(read, [*units, *storage, *lines], (demand, start), findings)
     doubts.check_labels(findings)
 
     tables = {"units": units, "demand": demand, "market": market, "storage": storage}
+    tables |= {"loads": load_rows, "lines": lines}
     try:
         case = Case(
             units=[_unit(values) for _, values in units],
@@ -59,13 +64,14 @@ def to_case(read: Source, name: str, findings: Findings, lists: Lists | None = N
             market=Market(**_filled(market[0].values, "market")) if market else Market(0, 0),
             shed_price=[_filled(v, "demand").get("shed_price", math.inf) for _, v in demand],
             storage=[_store(values) for _, values in storage],
+            loads=loads,
+            lines=[_line(values) for _, values in lines],
             name=name,
         )
     except checks.BadValues as error:
-        for kind, row, column, cause in error.faults:
-            if REPORTED.cause not in cause and (row is None or column in tables[kind][row].values):
-                place = kind if row is None else tables[kind][row].at(column)
-                findings.faults.append(f"{place}: {cause}")
+        for fault in error.faults:
+            if REPORTED.cause not in fault.cause and (place := _place(fault, tables[fault.table])):
+                findings.faults.append(f"{place}: {fault.cause}")
         raise InputError(checks.report(findings.faults or [str(error)])) from None
     if findings.faults:
         raise InputError(checks.report(findings.faults))
@@ -84,8 +90,8 @@ def _read(read: Source, expected: Expected, findings: Findings) -> list[Record]:
         return [Record(kind, required)]
     if table is None:
         return []
-    if kind in field_rules.SERIES:
-        found = match_units(table, kind, expected.names, findings)
+    if kind in NAMED_COLUMNS:
+        found = match_names(table, kind, expected.names, findings)
     else:
         found = match(table, kind, findings)
     if not table.is_file:
@@ -115,26 +121,63 @@ def _add_hourly_limits(
     by_name = {str(field_rules.tidied({"name": v["name"]})["name"]): v for _, v in units}
     if any(values["name"] is REPORTED for _, values in units):
         return  # without the names, every heading here would be one more fault
-    if not (rows := _read(read, Expected(kind, by_name.keys()), findings)):
-        return
+    rows, columns = _read_columns(read, Expected(kind, by_name.keys()), demand, findings)
+    for name, series in columns.items():
+        if np.size(by_name[name].get(kind, ())):
+            findings.faults.append(f"{rows[0].place}: units gives the {kind} of {name!r} too")
+        by_name[name][kind] = series
+
+
+def _read_loads(
+    read: Source, located: list[Record], demand: tuple[list[Record], Any], findings: Findings
+) -> tuple[list[Record], dict[str, Any]]:
+    """The table's rows and each bus's load. Other tables' `located` rows say what buses there are.
+    After a fault the loads are all `REPORTED`, or they would also fail to add up."""
+    cells = (values.get(column) for _, values in located for column in field_rules.BUSES)
+    buses = {bus for cell in cells if isinstance(bus := field_rules.tidied({"bus": cell})["bus"], str)}
+    faults_before = len(findings.faults)
+    rows, loads = _read_columns(read, Expected("loads", buses), demand, findings)
+    if len(findings.faults) > faults_before or (rows and not loads and findings.faults):
+        return rows, {field_rules.ONLY_BUS: [REPORTED] * len(demand[0])}
+    return rows, loads
+
+
+def _read_columns(
+    read: Source, expected: Expected, demand: tuple[list[Record], Any], findings: Findings
+) -> tuple[list[Record], dict[str, Any]]:
+    """A table with a column for each name: its rows in time order, and each name's hourly MW."""
+    kind = expected.kind
+    if not (rows := _read(read, expected, findings)):
+        return [], {}
     rows, start = in_time_order(rows, findings)
     if any(values.get("hour") is REPORTED for _, values in (*rows, *demand[0])):
-        return
+        return rows, {}
     if len(rows) != len(demand[0]):
         cause = f"{kind} has {len(rows):,} hours, but demand has {len(demand[0]):,}"
         findings.faults.append(f"{rows[-1].place}: {cause}")
-        return
+        return rows, {}
     if start and demand[1] and start[0] == demand[1][0] and start != demand[1]:
         findings.faults.append(f"{rows[0].place}: {kind} and demand start at different times")
+    columns = {}
     for (name,) in (column for column in rows[0].values if isinstance(column, tuple)):
         series = field_rules.hourly(kind, [values[(name,)] for _, values in rows])
         causes = [field_rules.number_fault(kind, value) for value in series]
         for row, cause in zip(rows, causes, strict=True):
             if cause:
                 findings.faults.append(f"{row.at(repr(name))}: {cause}")
-        if np.size(by_name[name].get(kind, ())):
-            findings.faults.append(f"{rows[0].place}: units gives the {kind} of {name!r} too")
-        by_name[name][kind] = REPORTED if any(causes) else series
+        columns[name] = REPORTED if any(causes) else series
+    return rows, columns
+
+
+def _place(fault: checks.Fault, rows: list[Record]) -> str:
+    """Where in its table one of the case's faults is, or "" if the table has no such cell."""
+    kind, row, column, _ = fault
+    if kind == "loads" and rows:
+        source = rows[0].place.rpartition(", ")[0]
+        return f"{source}, column {column}" if row is None else rows[row].place
+    if row is None:
+        return kind
+    return rows[row].at(column) if column in rows[row].values else ""
 
 
 def _filled(values: dict[str, Any], kind: str, needed: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -180,6 +223,12 @@ def _store(values: dict[str, Any]) -> Store:
             whole = fields["capacity"] if column in field_rules.LEVELS else 1
             fields[column] = _share(value, field_rules.tidied({"": whole})[""])
     return Store(**fields)
+
+
+def _line(values: dict[str, Any]) -> Line:
+    """These two columns must be there, though their cells may be empty."""
+    may_be_empty = ("reactance", "limit")
+    return Line(**{c: v for c, v in values.items() if not (v is EMPTY and c in may_be_empty)})
 
 
 def _share(percent: Percent, whole: Any) -> Any:

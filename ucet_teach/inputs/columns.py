@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..case.checks import NAMED_ROWS
 from .measures import ENERGY, MASS, MONEY, POWER, TIME, Quantity
 
 TEXT = Quantity("text")
@@ -47,6 +48,7 @@ def _letters(*prefixes: str) -> str:
 COST_LETTERS = _letters("cost", "fuel")
 EMISSION_LETTERS = _letters("emission", "co2", "e")
 
+BUS = Column(TEXT, "bus id, bus name, bus no, bus number, node")
 UNITS = {
     "name": Column(
         TEXT,
@@ -138,6 +140,7 @@ UNITS = {
         EMISSION_LETTERS,
     ),
     "fuel": Column(TEXT, "fuel type, fuel name, primary fuel, energy source, carrier"),
+    "bus": BUS,
     "must_run": Column(NUMBER),
     "renewable": Column(NUMBER),
     "always_ramps": Column(NUMBER),
@@ -212,7 +215,7 @@ STORAGE = {
         "store name, storage name, unit name, store, storage, storage unit, battery, unit, id, no",
         is_required=True,
     ),
-    "bus": Column(TEXT, "bus id, bus name, node"),
+    "bus": BUS,
     "charge_limit": Column(
         STORE_MW,
         "charging limit, max charge, maximum charge, charge max, charge power, charging power, "
@@ -252,10 +255,22 @@ STORAGE = {
     ),
     "final_level": Column(LEVEL, "final energy, end level"),
 }
+LINES = {
+    "name": Column(
+        TEXT, "line name, line, line id, branch, branch id, uid, id, no", is_required=True
+    ),
+    "from_bus": Column(TEXT, "from, from node, bus from, f bus, bus0", is_required=True),
+    "to_bus": Column(TEXT, "to, to node, bus to, t bus", is_required=True),
+    "reactance": Column(NUMBER, "x, x pu, reactance pu, br x", is_required=True),
+    "limit": Column(
+        MW, "flow limit, line limit, max flow, capacity, rating, cont rating", is_required=True
+    ),
+}
 # A column that gives two fields at once, unless they have columns of their own.
 STANDS_FOR = {"ramp": ("ramp_up", "ramp_down"), "power": ("charge_limit", "discharge_limit")}
 
-# `availability` and `minimum` also have a column for each unit that they limit.
+# `availability` and `minimum` also have a column for each unit that they limit, and `loads`
+# has one for each bus.
 TABLES = {
     "units": UNITS,
     "demand": DEMAND,
@@ -263,11 +278,14 @@ TABLES = {
     "availability": CLOCK,
     "minimum": CLOCK,
     "storage": STORAGE,
+    "loads": CLOCK,
+    "lines": LINES,
 }
 REQUIRED_TABLES = ("units", "demand")
-NAMED_ROWS = {"units": "unit", "storage": "store"}  # the tables whose rows have names, and of what
+NAMED_COLUMNS = ("availability", "minimum", "loads")
 LABELS = dict.fromkeys(NAMED_ROWS, "name")
-LABELS |= dict.fromkeys(("demand", "availability", "minimum"), "hour")
+LABELS |= dict.fromkeys(("demand", *NAMED_COLUMNS), "hour")
+OPTIONAL_LABELS = ("fuel", "bus")  # a row may end before them, and a heading with a unit is not one
 TAKE_PERCENT = {
     name
     for table in TABLES.values()

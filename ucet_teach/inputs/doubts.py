@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -136,6 +137,7 @@ def about_case(case: Case) -> Iterator[str]:
             yield f"the availability of {unit.name!r} reaches {most:g} MW, and is cut to its p_max"
         elif most is not None and 0 < most <= 1 and unit.p_max >= 10:
             yield f"the availability of {unit.name!r} is at most 1, and is read as MW, not a share"
+    yield from _about_lines(case)
     if 0 in case.shed_price:
         hour = case.shed_price.index(0) + 1
         yield f"shed_price is 0 in hour {hour}, so shedding is free; an empty cell forbids it"
@@ -147,6 +149,17 @@ def about_case(case: Case) -> Iterator[str]:
             if 0 < (level := getattr(store, column) or 0) <= 1 and store.capacity >= 10:
                 reading = f"{level:g} MWh; for half full, write 50%"
                 yield f"the {column} of {store.name!r} is read as {reading}"
+
+
+def _about_lines(case: Case) -> Iterator[str]:
+    if closed := [line.name for line in case.lines if line.limit == 0]:
+        yield f"the limit of line {closed[0]!r} is 0, so it carries nothing; empty means no limit"
+    if len(case.lines) > 1 and not any(line.reactance for line in case.lines):
+        yield "no line has a reactance, so all are read as links, whose flows are chosen freely"
+    in_use = {*case.loads, *(part.bus for part in (*case.units, *case.storage))}
+    ends = Counter(bus for line in case.lines for bus in (line.from_bus, line.to_bus))
+    for bus in (bus for bus, lines in ends.items() if lines == 1 and bus not in in_use):
+        yield f"one line ends at bus {bus!r}, and nothing else is there; is its name misspelt?"
 
 
 def _about_carbon(market: Market, units: list[Any]) -> Iterator[str]:

@@ -9,10 +9,11 @@ from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
 from ..case import field_rules
+from ..case.checks import NAMED_ROWS
 from ..errors import InputError
 from . import headings, measures
 from .cells import is_empty, is_number
-from .columns import LABELS, NAMED_ROWS, TABLES
+from .columns import LABELS, TABLES
 from .findings import Findings
 
 MAX_TITLE_ROWS = 50
@@ -21,6 +22,7 @@ MAX_ROWS = dict.fromkeys(TABLES, field_rules.MAX_HOURS) | {
     "units": field_rules.MAX_UNITS,
     "market": 1,
     "storage": field_rules.MAX_STORES,
+    "lines": field_rules.MAX_LINES,
 }
 MAX_CELLS = 20_000_000
 
@@ -53,7 +55,7 @@ class Table:
 
 
 class Expected(NamedTuple):
-    """The kind of table to look for. An hourly limit's headings are the `names` of units."""
+    """The kind of table to look for. Some have the `names` of units or buses as headings."""
 
     kind: str
     names: Collection[str] = ()
@@ -130,7 +132,7 @@ def arrange(
             findings.notes.append(f"{source}, {row.place}: ignoring it, as it holds only text")
             body.remove(row)
 
-    if not body and kind != "storage":  # a case may well have no stores
+    if not body and kind not in ("storage", "lines"):  # a case may well have none
         raise InputError(f"{source}: there are no rows below the header")
     if len(header) > (most := MAX_COLUMNS + len(expected.names)):
         raise InputError(f"{source}: too many columns; the limit is {most:,}")

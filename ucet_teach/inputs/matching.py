@@ -10,7 +10,7 @@ from ..case import field_rules
 from ..case.parts import EXTENSIONS
 from . import headings
 from .cells import is_empty, is_figure
-from .columns import COST_TERMS, EMISSION_TERMS, LABELS, STANDS_FOR, TABLES
+from .columns import COST_TERMS, EMISSION_TERMS, LABELS, OPTIONAL_LABELS, STANDS_FOR, TABLES
 from .findings import Findings
 from .headings import ALIAS, BY_UNIT, OWN_NAME, Heading, key, words
 from .layout import Table
@@ -35,7 +35,7 @@ _SLIPS_BY_OWN_NAME = (
     "emission_curve",
     "buy_steps",
 )
-_NO_SLIPS = ("fuel", "free_rate")  # even their own names do: `fuel a` and `feed rate`
+_NO_SLIPS = ("fuel", "free_rate", "bus")  # so do these: `fuel a`, `feed rate`, `note` and `node`
 # What these pairs are made of. Beside a heading in kt or kW, they must say what they are in.
 _MADE_OF = {"buy_steps": (MASS, MONEY), "emission_curve": (POWER, MASS)}
 
@@ -88,12 +88,15 @@ def match(table: Table, kind: str, findings: Findings) -> dict[str, Match]:
 
 
 def _understood(table: Table, position: int, kind: str) -> Heading:
-    """`Fuel` with a unit, or over numbers, is a price or an amount, which no column takes."""
+    """`Fuel` with a unit, or over numbers, is a price or an amount, and `Bus (kV)` is a voltage.
+    No column takes those."""
     heading = headings.understood(table.header[position], kind)
-    if not _is_about_fuel(heading.text, kind):
+    if not any(meaning.column in OPTIONAL_LABELS for meaning in heading.meanings):
         return heading
     has_unit = heading.measure != UNSTATED
-    has_figures = any(is_figure(cell, table.is_file) for cell in table.column(position))
+    has_figures = _is_about_fuel(heading.text, kind) and any(
+        is_figure(cell, table.is_file) for cell in table.column(position)
+    )
     return heading._replace(meanings=()) if has_unit or has_figures else heading
 
 
@@ -131,7 +134,7 @@ def _claims(parsed: list[Heading], kind: str, source: str, findings: Findings) -
     claims: dict[str, list[tuple[int, int, int]]] = {}
     for position, heading in enumerate(parsed):
         if meaning := headings.decided(heading, TABLES[kind]):
-            is_label = meaning.column in (*LABELS.values(), "date", "fuel")
+            is_label = meaning.column in (*LABELS.values(), "date", *OPTIONAL_LABELS)
             claim = meaning.rank, meaning.order if is_label else 0, position
             claims.setdefault(meaning.column, []).append(claim)
     found = {}
@@ -235,7 +238,7 @@ def _described(heading: Heading, position: int, kind: str) -> str:
     if not heading.text:
         return f"number {position + 1} (it has values but no heading)"
     stem, hint = key(heading.stem), ""
-    others = [other for other in TABLES if other not in (kind, "storage")]  # a unit has a bus too
+    others = [other for other in TABLES if other not in (kind, "storage", "lines")]
     homes = [other for other in others if stem in map(key, TABLES[other])]
     if kind != "units" and _RENEWABLES.search(stem):
         hint = (

@@ -10,7 +10,7 @@ from ..case import checks, field_rules
 from ..case.field_rules import Unreadable
 from . import hours
 from .cells import is_empty, is_number, read_flag, read_label, read_pairs
-from .columns import TAKE_PERCENT
+from .columns import OPTIONAL_LABELS, TAKE_PERCENT
 from .findings import Findings
 from .layout import Table, unescaped
 from .matching import Match
@@ -19,7 +19,8 @@ from .spreadsheet import NumberReader
 
 REPORTED = Unreadable("already reported")
 EMPTY = Unreadable("the cell is empty")
-_OFTEN_BLANK = (*field_rules.FLAGS, *field_rules.PAIRS, "fuel", "bus", "shed_price", "final_level")
+_OFTEN_BLANK = {*field_rules.FLAGS, *field_rules.PAIRS, *field_rules.BUSES}
+_OFTEN_BLANK |= {"fuel", "shed_price", "final_level", "reactance"}
 
 
 class Record(NamedTuple):
@@ -44,7 +45,7 @@ def records(table: Table, found: Mapping[Any, Match], findings: Findings) -> lis
     numeric = (table.column(m.position) for column, m in found.items() if column not in verbatim)
     texts = (cell.removesuffix("%") for cells in numeric for cell in cells if isinstance(cell, str))
     numbers = NumberReader(texts, table.delimiter)
-    needed = [m.position for column, m in found.items() if column != "fuel"]  # a row may omit it
+    needed = [m.position for column, m in found.items() if column not in OPTIONAL_LABELS]
     width, last = len(table.header), max(needed, default=0)
 
     result = []
@@ -70,7 +71,7 @@ def _value(cell: Any, column: Any, measure: Measure, numbers: NumberReader, is_f
         return unescaped(str(cell)) if is_file else cell
     if column == "fuel":
         return read_label(cell) if is_file and isinstance(cell, str) else cell
-    if column == "bus":  # pandas turns a column of whole numbers with a gap into floats
+    if column in field_rules.BUSES:  # pandas turns whole numbers with a gap into floats
         return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
     if column == "date" or (column == "hour" and measure.size == 1):
         return cell

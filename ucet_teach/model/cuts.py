@@ -163,9 +163,17 @@ class OuterApproximation:
     @property
     def rows(self) -> Rows:
         """The cuts that stand in for (20), alone."""
-        linear = set(self.model.program.blocks)
+        linear = set(self.linear_rows.blocks)
         cuts = [rows for rows in self.program.blocks if rows not in linear]
         return Rows.stack(cuts, self.program.width)
+
+    @property
+    def linear_rows(self) -> Program:
+        """X_L: the model's rows, with the lazy ones that have been needed so far."""
+        program = self.model.program.copy()
+        known = set(program.blocks)
+        program.blocks += [b for b in self.program.blocks if program.is_lazy(b) and b not in known]
+        return program
 
     def refine_fuel(self, point: Array, tolerance: float = 0.0, at: Array | None = None) -> float:
         """Add `fuel_cuts` to X_L if they are worth more money than this, and return their worth."""

@@ -45,8 +45,8 @@ class UserRules(Component):
     title = "your extension's rows"
     stands_alone = answers_prices = contributes = False
 
-    def __init__(self, given: Sequence[Extension]) -> None:
-        self.given = given
+    def __init__(self, given: Sequence[Extension], buses: int = 1) -> None:
+        self.given, self.buses = given, buses
         self.known_ranges = np.zeros((2, 1)), np.zeros(2)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -83,6 +83,7 @@ class UserRules(Component):
         self.contributes = any(part.weights.any() or part.constant.any() for part in added)
         variables = [m.program.named[name] for name in self._names]
         used = [part.columns[part.weights != 0] for part in added]
+        used += [mw.columns[mw.weights != 0] for mw, _, source in m.located if source is self]
         used += [rows.matrix.indices for rows in self._blocks]
         uses_only_its_own = all((columns >= self._first).all() for columns in used)
         all_are_named = sum(v.size for v in variables) == m.program.width - self._first
@@ -93,17 +94,20 @@ class UserRules(Component):
         self.answers_prices = self.stands_alone and is_bounded
 
     def _copy_to(self, m: Assembly) -> None:
-        source, shift = self._pattern.program, m.program.width - self._first
+        program, shift = self._pattern.program, m.program.width - self._first
         for name in self._names:
-            variable = source.named[name]
-            lower, upper = variable(source.lower), variable(source.upper)
-            is_integer = bool(variable(source.integer).any())
+            variable = program.named[name]
+            lower, upper = variable(program.lower), variable(program.upper)
+            is_integer = bool(variable(program.integer).any())
             m.program.variables(np.ones(variable.shape), lower, upper, is_integer, name)
             vars(m)[name] = m.program.named[name]
         for rows in self._blocks:
             m.program.add(rows.shifted(shift), "extension")
         added = self._pattern.contributions[self]._asdict()
         m.contribute(**{name: part.shifted(shift) for name, part in added.items()})
+        for megawatts, buses, source in self._pattern.located:
+            if source is self:
+                m.locate(megawatts.shifted(shift), buses)
 
     def ranges(self, hours: int) -> tuple[Array, Array]:
         return self.known_ranges
@@ -111,7 +115,7 @@ class UserRules(Component):
     def flows(self, m: Assembly, x: Array) -> dict[str, Any]:
         added = m.contributions[self]
         return {
-            "added_supply": added.supply(x) + 0.0 * m.hour,
+            "added_by_bus": m.supplied_by_bus(self, x, self.buses),
             "added_cost": float(added.cost(x)),
             "added_emissions": float(added.tonnes(x)),
             "values": {name: np.array(m.program.named[name](x)) for name in self._names},

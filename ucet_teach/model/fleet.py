@@ -78,6 +78,7 @@ class Fleet:
     # `kinks` and `bends` again, for the emission curve.
     emission_kinks: Pure = _zero_unless_given()
     emission_bends: Tonnes = _zero_unless_given()
+    bus: Pure = _zero_unless_given()  # its place among the case's buses; 0 without a network
 
     @staticmethod
     def of(case: Case) -> Fleet:
@@ -118,6 +119,10 @@ class Fleet:
             warm_costs=self.start_tonnes + nothing["warm_costs"],
             cold_cost=self.start_tonnes,
         )
+
+    @property
+    def buses(self) -> Indices:
+        return np.broadcast_to(self.bus, self.n.shape)[:, 0].astype(np.intp)
 
     @property
     def p_max(self) -> Array:

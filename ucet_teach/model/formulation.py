@@ -63,6 +63,7 @@ class Model(Assembly):
         hours = len(system.demand)
         super().__init__(hours, Names(len(fleet), hours, names), scale)
         self.fleet, self.system, self.tight, self.pieces = fleet, system, tight, pieces
+        self.buses = system.buses
         window = min(np.maximum(fleet.min_up, fleet.cold_after).max(), hours)
         if len(fleet) * hours * (ENTRIES_PER_HOUR + window * (commitment is None)) > MOST_ENTRIES:
             raise TooLarge(f"{len(fleet):,} groups × {hours:,} hours is too large a model")
@@ -82,6 +83,8 @@ class Model(Assembly):
         self._add_emissions()
         place_of_cap = len(self.program.blocks)
         self.add_components(system.components)
+        for component in system.components:
+            component.tie(self)
         added_blocks = len(self.program.blocks) - place_of_cap
         self._add_system_rows(place_of_balance, place_of_cap)
         self.own_blocks = len(self.program.blocks) - added_blocks
@@ -213,6 +216,7 @@ class Model(Assembly):
         add((f.floor * u - P) * (f.floor > 0) <= 0, "floor")
         self.output = (f.span * P + f.p_min * u).sum(axis=0)  # MW in each hour
         self.capacity = (f.available * u).sum(axis=0)
+        self._locate_output()
         ramping = (f.span * self.spare).sum(axis=0)
         self.contribute(supply=self.output, capacity=self.capacity, ramping=ramping)
         before = P.lag(1, f.n * f.p0)
@@ -223,6 +227,10 @@ class Model(Assembly):
             rise, fall = tight_rows.ramps(self, rise, fall, holds_reserve)
         add((reach - before - rise) * slow_up <= 0, "ramp_up")  # (8)
         add((before - P - fall) * slow_down <= 0, "ramp_down")  # (9)
+
+    def _locate_output(self) -> None:
+        f = self.fleet
+        self.locate(f.span * self.P + f.p_min * self.u, f.buses)
 
     def _add_fuel_cost(self) -> None:
         """(2)."""

@@ -85,7 +85,8 @@ def as_point(
     ]:  # fmt: skip
         variable.assign(x, totals(labels, per_unit))
     model.eta.assign(x, squares.sum())
-    model.curtailed.assign(x, model.contributed.supply(x) - model.system.demand)
+    surplus = model.contributed.supply(x) - model.system.demand
+    model.program.named["curtailed"].assign(x, surplus)
     model.carbon_trading.settle(model, x, float(model.net_emissions(x)) - market.allowance)
     _charge_starts(model, labels, on, x)
     return x

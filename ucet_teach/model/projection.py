@@ -48,8 +48,12 @@ def project(case: Case) -> dict[str, Array]:
     held = np.where(online, get("min_up") - initial, get("min_down") + initial)
     least, most = hourly("minimum", 0), hourly("availability", np.inf)
     cold_after = np.hstack([hot_hours, warm_hours]).max(axis=1, keepdims=True)
+    bus = np.zeros((len(rows), 1))
+    if case.has_network:
+        bus[:, 0] = case.bus_rows(unit.bus for unit in case.units)
+        bus[[bool(unit.renewable) for unit in case.units]] = 0  # so that they stay one group
     by_row = {
-        "n": np.ones_like(span), "p_min": p_min, "span": span,
+        "n": np.ones_like(span), "p_min": p_min, "span": span, "bus": bus,
         "alpha": alpha, "beta": beta, "gamma": gamma, "kinks": kinks, "bends": bends,
         "a": a, "b": b, "c": c, "emission_kinks": emission_kinks, "emission_bends": emission_bends,
         "start_tonnes": get("start_emissions"), "free_rate": get("free_rate"),

@@ -12,9 +12,10 @@ import numpy as np
 from ..case import Array, Case, Market
 from ..case.window import scaled
 from .components import Component
-from .components.renewables import curtailed_alike, renewable_limits
+from .components.renewables import RenewablesByBus, curtailed_alike, renewable_limits
 from .components.shedding import Shedding
 from .components.storage import Storage
+from .network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class System:
     curtailable: Array = field(default_factory=lambda: np.zeros(1))
     ramping_reserve: Array = field(default_factory=lambda: np.zeros(1))
     components: tuple[Component, ...] = ()  # any beside the fleet, renewables and the market
+    buses: tuple[str, ...] = ()  # none, unless there is a network
 
     def __post_init__(self) -> None:
         for name in ("curtailable", "ramping_reserve"):
@@ -41,11 +43,17 @@ class System:
         least, most = (limit.sum(axis=0) for limit in renewable_limits(case))
         demand, reserve = np.array(case.demand, float), np.array(case.reserve, float)
         ramping, components = np.array(case.ramping_reserve), list[Component]()
+        curtailable, buses = most - least, list[str]()
         if case.storage:
-            components.append(Storage(case.storage))
+            components.append(Storage(case.storage, case.bus_rows(s.bus for s in case.storage)))
+        if case.has_network:
+            components += [RenewablesByBus(case), Network(case)]
+            curtailable, buses = 0 * curtailable, case.buses
         if case.shed_price:
-            components.append(Shedding(demand, np.array(case.shed_price)))
-        return System(demand - most, reserve, case.market, most - least, ramping, (*components,))
+            components.append(Shedding(case))
+        return System(
+            demand - most, reserve, case.market, curtailable, ramping, (*components,), (*buses,)
+        )
 
     def including(self, component: Component) -> System:
         return replace(self, components=(*self.components, component))

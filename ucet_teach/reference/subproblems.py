@@ -9,7 +9,7 @@ import mip
 import numpy as np
 
 from ..result.ledger import Ledger
-from ..result.outcome import Prices
+from ..result import Prices
 from .cbc import optimize
 from .cuts import Point, add_squares, g, perspective_cut
 

@@ -15,6 +15,7 @@ from ..case.flows import Flows
 from ..case.options import is_number
 from ..case.tally import Tally, shedding_cost, trading_cost
 from ..errors import InputError
+from .prices import Prices
 
 STORAGE, EXTENSION = "storage", "(extension)"  # the fuel of a store, and an extension's own row
 
@@ -39,7 +40,7 @@ class Books(NamedTuple):
         }
 
     def accounts(
-        self, prices: tuple[Array, float] | None, shares: Mapping[str, float] | None = None
+        self, prices: Prices | None, shares: Mapping[str, float] | None = None
     ) -> dict[str, list[Any]]:
         """The columns of a table with a row for each physical unit and each store, and one for
         an extension that added anything."""
@@ -52,13 +53,14 @@ class Books(NamedTuple):
 
         supplied = [*self.power, *(flows.discharge - flows.charge)]
         supply = np.array(supplied + [flows.added_supply] * len(extension))
-        energy_prices, carbon_price = prices or (np.full(case.hours, np.nan), self._last_price())
-        emissions, revenue = column(tally.tonnes, flows.added_emissions), supply @ energy_prices
+        prices = prices or Prices(np.full(case.hours, np.nan), self._last_price())
+        emissions = column(tally.tonnes, flows.added_emissions)
+        revenue = self._revenues(prices.by_bus(case))[: len(supply)]
         fuel_cost, start_cost = column(tally.fuel, flows.added_cost), column(tally.switching)
 
         # Each row pays the carbon price on its net emissions. The market's bill is less than that
         # by the worth of the allowance and of any cheaper tonnes, which the rows then share.
-        carbon_cost = carbon_price * (emissions - column(tally.free))
+        carbon_cost = prices.carbon * (emissions - column(tally.free))
         rent = carbon_cost.sum() - self.cost_breakdown()["carbon"]
         carbon_cost -= rent * self._weights(emissions, shares)
 
@@ -79,6 +81,14 @@ class Books(NamedTuple):
             "fuel": [*case.fuels, *[STORAGE] * len(case.storage), *extension],
             **{name: (values + 0).tolist() for name, values in figures.items()},
         }
+
+    def _revenues(self, prices: Array) -> Array:
+        """What each unit, each store and any extension earns, at the prices of its own bus."""
+        case, flows = self.case, self.flows
+        at_stores = prices[case.bus_rows(store.bus for store in case.storage)]
+        of_units = (self.power * prices[case.unit_buses()]).sum(axis=1)
+        of_stores = ((flows.discharge - flows.charge) * at_stores).sum(axis=1)
+        return np.hstack([of_units, of_stores, (flows.added_by_bus * prices).sum()])
 
     def _last_price(self) -> float:
         """The price of the last tonne traded, for a result that has no prices."""

@@ -19,7 +19,8 @@ from ..case.flows import Flows
 from ..case.options import Pieces, check_run
 from ..case.scale import Scale, spread_warning
 from ..case.validate import Audit, audit
-from .outcome import INTERRUPTED, Prices, Progress, Result, Status, Step, despite_interrupt
+from .outcome import INTERRUPTED, Progress, Result, Status, Step, despite_interrupt
+from .prices import Prices
 from .progress import check_progress, watching
 
 FAR = 2**10  # how far outside the ordinary range of sizes a solver's proofs still hold
@@ -66,7 +67,8 @@ class Ledger:
         self.doubt = spread_warning(case)
         if math.isinf(reluctance) and Scale.of(case, FAR) != Scale():
             self.doubt = "the case's units of power, money or mass are too extreme for a proof"
-        self.prices: Prices | None = None  # of the best schedule, in working units
+        # Those of the best schedule, in working units. In a network, `energy` is buses × hours.
+        self.prices: Prices | None = None
         self._show: Callable[[Step], None] | None = None
         self._display = ExitStack()
         self.stopped_by = ""
@@ -203,7 +205,8 @@ class Ledger:
         power, money, mass = self.scale
         if self.prices is None:
             return None
-        return Prices(self.prices.energy * money / power, self.prices.carbon * money / mass)
+        by_bus = self.prices.energy * money / power
+        return Prices.at_buses(self.given, by_bus, self.prices.carbon * money / mass)
 
     def _net_of(self, supply: Array | None) -> Case:
         """The given case with less demand, and still the same need for capacity online."""

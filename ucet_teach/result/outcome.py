@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 from warnings import warn
 
 import numpy as np
@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from ..case import Array, Case
 from ..case.flows import Flows
 from ..case.options import Pieces
-from ..case.parts import ONLY_BUS
 from ..case.tally import Tally
 from ..errors import InputError
 from .accounts import Books
 from .carrying import continued
+from .prices import Prices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 FIGURES = ("cost", "quadratic_cost", "lower_bound", "emissions", "bought", "sold", "seconds")
 NOISE = 1e-9  # fewer MW than this share of the peak demand are a solver's rounding
+FULL = 1 - 1e-6  # a line with this loading is at its limit
 INTERRUPTED = "interrupted"  # how a result's message begins after Ctrl-C
 
 
@@ -44,13 +45,6 @@ class Step:
     g: float | None = None
     note: str = ""
     nodes: int | None = None  # of branch and bound in this step; None if it solved no MILP
-
-
-class Prices(NamedTuple):
-    """What one more unit would cost or save, with the commitment fixed: the duals of (6), (19)."""
-
-    energy: Array  # per MWh of demand, in each hour
-    carbon: float  # per tonne of allowance
 
 
 # A function to call with each step, or whether to show a live line. None shows one in Jupyter.
@@ -80,9 +74,10 @@ class Result:
     pieces: Pieces | None = None  # the fuel curves on which `cost` is counted, if known
     charge: Array | None = None  # MW, stores × hours
     discharge: Array | None = None
-    shed: Array | None = None  # MW of demand not served, by hour
+    shed_by_bus: Array | None = None  # MW of load not served, `case.buses` × hours
+    flow: Array | None = None  # MW from `from_bus` to `to_bus`, lines × hours
     # What an `Extension` added. The validator knows no rule for these, and took them as given.
-    added_supply: Array | None = None  # MW by hour
+    added_by_bus: Array | None = None  # MW of supply, `case.buses` × hours
     added_cost: float = 0.0  # counted in `cost`
     added_emissions: float = 0.0  # counted in `emissions`
     values: Mapping[str, Array] = field(default_factory=dict)  # of its variables, by name
@@ -107,6 +102,21 @@ class Result:
     def level(self) -> Array | None:
         """Stores × hours: the MWh in each store at the end of each hour."""
         return None if self.on is None else flows_of(self).levels(self.case)
+
+    @property
+    def shed(self) -> Array | None:
+        """The MW of demand not served, by hour."""
+        return None if self.on is None else flows_of(self).shed
+
+    @property
+    def added_supply(self) -> Array | None:
+        """The MW that an `Extension` supplied, by hour."""
+        return None if self.on is None else flows_of(self).added_supply
+
+    @property
+    def congestion_rent(self) -> float | None:
+        """What the loads pay beyond what the suppliers earn, each at its own bus's price."""
+        return None if self.prices is None else float(line_rents(self).sum())
 
     @property
     def free_allowances(self) -> float | None:
@@ -152,11 +162,11 @@ class Result:
                 for name, on, power in zip(self.case.unit_names, *schedule_of(self), strict=True)
             ]
         names = ["status", "message", "method", "solver", "pieces", "warnings", *FIGURES, "gap"]
-        names += ["free_allowances", "cost_breakdown"]
+        names += ["free_allowances", "cost_breakdown", "congestion_rent"]
         return {
             "case": self.case.name,
             **{name: json_ready(getattr(self, name)) for name in names},
-            "prices": self.prices and json_ready(self.prices._asdict()),
+            "prices": self.prices and json_ready(_price_keys(self.prices, self.case)),
             "steps": [json_ready(asdict(step)) for step in self.steps],
             "units": units,
             **_flow_keys(self),
@@ -178,6 +188,20 @@ class Result:
         from ..frames import Frame
 
         return Frame(storage_columns(self))
+
+    def lines_frame(self) -> pd.DataFrame:
+        """One row per line and hour: `line`, `hour` (from 1), `flow` (MW), `loading` (its share of
+        the limit) and `rent` (the flow times the rise in price along it)."""
+        from ..frames import Frame
+
+        return Frame(line_columns(self))
+
+    def buses_frame(self) -> pd.DataFrame:
+        """One row per bus and hour: `bus`, `hour` (from 1), `load` and `shed` (MW), `injection`
+        (the MW that its lines carry away) and `price` per MWh."""
+        from ..frames import Frame
+
+        return Frame(bus_columns(self))
 
     def prices_frame(self) -> pd.DataFrame:
         """One row per hour: `hour` (from 1), `energy` per MWh, and `carbon` per tonne."""
@@ -263,7 +287,7 @@ class Result:
                 f" bought {self.bought:,.1f} t, sold {self.sold:,.1f} t)"
             )
         if self.on is not None:
-            facts |= _flow_facts(case, flows_of(self))
+            facts |= _network_facts(self) | _flow_facts(case, flows_of(self))
         if self.method == "reference" and facts.pop("Extension", ""):
             facts["Your edits"] = (
                 f"added ${self.added_cost:z,.2f} to the cost (emissions and trades are counted as"
@@ -325,8 +349,8 @@ def books_of(result: Result) -> Books:
 
 
 def _flow_keys(result: Result) -> dict[str, Any]:
-    """The part of the JSON object on stores, shedding and an extension."""
-    keys: dict[str, Any] = {"storage": [], "shed": {}, "added": None, "values": {}}
+    """The part of the JSON object on stores, lines, shedding and an extension."""
+    keys: dict[str, Any] = {"storage": [], "lines": [], "shed": {}, "added": None, "values": {}}
     if result.on is None:
         return keys
     case, flows = result.case, flows_of(result)
@@ -335,16 +359,44 @@ def _flow_keys(result: Result) -> dict[str, Any]:
         {"name": store.name, "charge": charge, "discharge": discharge, "level": level}
         for store, charge, discharge, level in hourly
     ]
-    if case.shed_price:
-        keys["shed"] = {ONLY_BUS: flows.shed}
+    keys["lines"] = [
+        {"name": line.name, "flow": flow} for line, flow in zip(case.lines, flows.flow, strict=True)
+    ]
+    keys["shed"] = dict(zip(shedding_buses(case), flows.shed_by_bus, strict=False))
     if flows.is_extended:
         keys["added"] = {
             "supply": flows.added_supply,
+            "buses": dict(zip(case.buses, flows.added_by_bus, strict=True)),
             "cost": flows.added_cost,
             "emissions": flows.added_emissions,
         }
     keys["values"] = dict(flows.values)
     return json_ready(keys)
+
+
+def _price_keys(prices: Prices, case: Case) -> dict[str, Any]:
+    return {**prices._asdict(), "buses": dict(zip(case.buses, prices.by_bus(case), strict=True))}
+
+
+def shedding_buses(case: Case) -> list[str]:
+    """The first of the case's buses, as many as a result lists the load shed for."""
+    if not case.shed_price:
+        return []
+    return case.buses if case.loads else case.buses[:1]
+
+
+def _network_facts(result: Result) -> dict[str, str]:
+    case = result.case
+    if not case.lines:
+        return {}
+    full = int((line_loading(result).max(axis=1) >= FULL).sum())
+    size = f"{len(case.buses):,} buses and {counted(len(case.lines), 'line')}"
+    facts = {"Network": f"{size}, of which {full or 'none'} at the limit in some hour"}
+    if result.prices is not None:
+        prices, rent = result.prices.by_bus(case), dollars(result.congestion_rent or 0)
+        span = f"{prices.min():z,.2f} to {prices.max():z,.2f} $/MWh"
+        facts["Bus prices"] = f"{span}, and a congestion rent of {rent}"
+    return facts
 
 
 def _flow_facts(case: Case, flows: Flows) -> dict[str, str]:
@@ -369,31 +421,64 @@ def _flow_facts(case: Case, flows: Flows) -> dict[str, str]:
 
 def schedule_columns(result: Result) -> dict[str, list[Any]]:
     """The schedule as the columns of a table with one row per physical unit and hour."""
-    (on, power), case = schedule_of(result), result.case
-    return {
-        "unit": [name for name in case.unit_names for _ in range(case.hours)],
-        "hour": list(range(1, case.hours + 1)) * case.size,
-        "on": on.ravel().tolist(),
-        "power": power.ravel().tolist(),
-    }
+    on, power = schedule_of(result)
+    return _by_hour("unit", result.case.unit_names, on=on, power=power)
 
 
 def storage_columns(result: Result) -> dict[str, list[Any]]:
     """The stores' schedule as the columns of a table with one row per store and hour."""
     flows, case = flows_of(result), result.case
-    return {
-        "store": [store.name for store in case.storage for _ in range(case.hours)],
-        "hour": list(range(1, case.hours + 1)) * len(case.storage),
-        "charge": flows.charge.ravel().tolist(),
-        "discharge": flows.discharge.ravel().tolist(),
-        "level": flows.levels(case).ravel().tolist(),
-    }
+    hourly = {"charge": flows.charge, "discharge": flows.discharge, "level": flows.levels(case)}
+    return _by_hour("store", [store.name for store in case.storage], **hourly)
 
 
 def shed_columns(result: Result) -> dict[str, list[Any]]:
     """The load shed as the columns of a table with one row per bus and hour."""
-    shed = flows_of(result).shed.tolist()
-    return {"bus": [ONLY_BUS] * len(shed), "hour": list(range(1, len(shed) + 1)), "shed": shed}
+    buses = shedding_buses(result.case)
+    return _by_hour("bus", buses, shed=flows_of(result).shed_by_bus[: len(buses)])
+
+
+def line_columns(result: Result) -> dict[str, list[Any]]:
+    """The flows as the columns of a table with one row per line and hour."""
+    flow, names = flows_of(result).flow, [line.name for line in result.case.lines]
+    return _by_hour("line", names, flow=flow, loading=line_loading(result), rent=line_rents(result))
+
+
+def bus_columns(result: Result) -> dict[str, list[Any]]:
+    """The columns of a table with one row per bus and hour."""
+    (_, power), flows, case = schedule_of(result), flows_of(result), result.case
+    injection, price = flows.injections(case, power), _bus_prices(result)
+    hourly = {"load": case.bus_loads(), "shed": flows.shed_by_bus, "injection": injection}
+    return _by_hour("bus", case.buses, **hourly, price=price)
+
+
+def line_loading(result: Result) -> Array:
+    """Lines × hours: each flow as a share of its limit. A limit of 0 is always reached."""
+    limits = np.array([line.limit for line in result.case.lines]).reshape(-1, 1)
+    flow = abs(flows_of(result).flow)
+    return np.divide(flow, limits, out=np.ones(flow.shape), where=limits > 0)
+
+
+def line_rents(result: Result) -> Array:
+    """Lines × hours: what a flow gains in worth between its two buses."""
+    prices, (starts, ends) = _bus_prices(result), result.case.line_ends()
+    return flows_of(result).flow * (prices[ends] - prices[starts]) + 0.0
+
+
+def _bus_prices(result: Result) -> Array:
+    """Buses × hours, with NaN for a result that has no prices."""
+    case = result.case
+    return (result.prices or Prices(np.full(case.hours, np.nan), np.nan)).by_bus(case)
+
+
+def _by_hour(noun: str, names: list[str], **hourly: NDArray[Any]) -> dict[str, list[Any]]:
+    """The columns of a table with one row per name and hour, from arrays of names × hours."""
+    hours = next(iter(hourly.values())).shape[1]
+    return {
+        noun: [name for name in names for _ in range(hours)],
+        "hour": list(range(1, hours + 1)) * len(names),
+        **{column: values.ravel().tolist() for column, values in hourly.items()},
+    }
 
 
 def price_columns(result: Result) -> dict[str, list[Any]]:
@@ -408,7 +493,7 @@ def price_columns(result: Result) -> dict[str, list[Any]]:
 
 def json_ready(value: Any) -> Any:
     """A copy made of plain Python values. JSON has no NaN or infinity, so these become None."""
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         return {key: json_ready(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

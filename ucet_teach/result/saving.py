@@ -14,38 +14,42 @@ from typing import Any, TypeVar, get_args
 
 import numpy as np
 
-from ..case import Array, Case, Market, Store, Unit
+from ..case import Array, Case, Line, Market, Store, Unit
+from ..case.field_rules import ONLY_BUS
 from ..case.flows import Flows
 from ..case.options import check_pieces
-from ..case.parts import ONLY_BUS
 from ..case.scale import Scale
 from ..case.validate import audit as replay
 from ..errors import InputError
 from ..files import RESULT_TABLES, check_targets, csv_bytes, parse_json, read_bytes, write_files
 from .outcome import (
     FIGURES,
-    Prices,
     Result,
     Status,
     Step,
     books_of,
+    bus_columns,
     json_ready,
+    line_columns,
     price_columns,
     schedule_columns,
     shed_columns,
+    shedding_buses,
     storage_columns,
 )
+from .prices import Prices
 
 T = TypeVar("T")
 
-FORMAT_VERSION = 4
-FILES = ("result.json", *RESULT_TABLES, "dispatch.png", "storage-levels.png", "prices.png")
+FORMAT_VERSION = 5
+PICTURES = ("dispatch.png", "storage-levels.png", "prices.png", "line-loading.png", "bus-prices.png")
+FILES = ("result.json", *RESULT_TABLES, *PICTURES)
 MAX_RESULT_BYTES = 1_000_000_000  # about three times the result of the largest case allowed
 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
     """The work behind `Result.save`."""
-    from . import pictures
+    from . import network_pictures, pictures
 
     check_targets(folder, FILES, overwrite=overwrite)
     contents = {"result.json": json_bytes(record_of(result))}
@@ -58,9 +62,15 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
             contents["storage-levels.png"] = picture(pictures.storage, result)
         if result.case.shed_price:
             contents["schedule-shed.csv"] = _table(shed_columns(result))
+        if result.case.lines:
+            contents["schedule-lines.csv"] = _table(line_columns(result))
+            contents["schedule-buses.csv"] = _table(bus_columns(result))
+            contents["line-loading.png"] = picture(network_pictures.line_loading, result)
     if result.prices is not None:
         contents["prices.csv"] = _table(price_columns(result))
         contents["prices.png"] = picture(pictures.prices, result)
+        if result.case.lines:
+            contents["bus-prices.png"] = picture(network_pictures.bus_prices, result)
     stale = [name for name in FILES if name not in contents]
     write_files(folder, contents, overwrite=overwrite, stale=stale)
 
@@ -126,7 +136,13 @@ def _upgraded(record: dict[str, Any]) -> dict[str, Any]:
     if record["format_version"] < 3:  # it had only the units to serve the demand
         record |= {"storage": [], "shed": {}, "added": None, "values": {}}
         record["input"] |= {"shed_price": [], "storage": []}
-    return record  # the fields that version 4 added all have defaults
+    # The fields that version 4 added all have defaults.
+    if record["format_version"] < 5:  # it had one bus
+        record |= {"lines": []}
+        record["input"] |= {"loads": {}, "lines": []}
+        if record["added"]:
+            record["added"] |= {"buses": {ONLY_BUS: record["added"]["supply"]}}
+    return record
 
 
 def _table(columns: dict[str, list[Any]]) -> bytes:
@@ -160,7 +176,7 @@ def result_from(record: dict[str, Any]) -> Result:
         figures |= _schedule(record, case)
     elif any(figures[name] is not None for name in ("cost", "emissions")):
         raise ValueError("it gives a cost or emissions without a schedule")
-    elif any(record[name] for name in ("storage", "shed", "added", "values")):
+    elif any(record[name] for name in ("storage", "lines", "shed", "added", "values")):
         raise ValueError("it gives a part of a schedule, but no units")
     texts: dict[str, Any] = {name: str(record[name]) for name in ("method", "solver", "message")}
     if (pieces := record["pieces"]) is not None:
@@ -192,36 +208,49 @@ def _schedule(record: dict[str, Any], case: Case) -> dict[str, Any]:
 
 
 def _flows(record: dict[str, Any], case: Case) -> Flows:
-    def hourly(holder: dict[str, Any], key: str, what: str) -> Array:
-        values = _array(holder[key], what)
-        if values.shape != (case.hours,) or not np.isfinite(values).all():
-            raise ValueError(f"{what} should be a number for each of the {case.hours} hours")
-        return values
-
-    if [store["name"] for store in record["storage"]] != [store.name for store in case.storage]:
-        raise ValueError("the schedule's stores are not those of the case")
-    if list(record["shed"].keys()) != ([ONLY_BUS] if case.shed_price else []):
+    for key, parts in (("storage", "stores"), ("lines", "lines")):
+        if [part["name"] for part in record[key]] != [part.name for part in getattr(case, key)]:
+            raise ValueError(f"the schedule's {parts} are not those of the case")
+    if record["shed"].keys() != set(shedding_buses(case)):
         raise ValueError("the load shed does not fit the case's buses and shed_price")
     values = {name: _array(v, f"the values of {name!r}") for name, v in record["values"].items()}
     flows = replace(Flows.none(case), values=values)
     levels = np.zeros(flows.charge.shape)
     for row, store in enumerate(record["storage"]):
         flows.charge[row], flows.discharge[row], levels[row] = (
-            hourly(store, key, f"the {key} of {store['name']}")
+            _hourly(store[key], case, f"the {key} of {store['name']}")
             for key in ("charge", "discharge", "level")
         )
     if not np.allclose(levels, flows.levels(case), rtol=1e-6, atol=1e-4):
         raise ValueError("a store's level does not follow from its charge and discharge")
-    if case.shed_price:
-        flows = replace(flows, shed=hourly(record["shed"], ONLY_BUS, "the load shed"))
+    for row, line in enumerate(record["lines"]):
+        flows.flow[row] = _hourly(line["flow"], case, f"the flow of {line['name']}")
+    flows = replace(flows, shed_by_bus=_by_bus(record["shed"], case, "the load shed"))
     if (added := record["added"]) is not None:
         flows = replace(
             flows,
-            added_supply=hourly(added, "supply", "the added supply"),
+            added_by_bus=_by_bus(added["buses"], case, "the added supply"),
             added_cost=saved_number(added, "cost", required=True),
             added_emissions=saved_number(added, "emissions", required=True),
         )
+        if not np.allclose(_hourly(added["supply"], case, "the added supply"), flows.added_supply):
+            raise ValueError("the added supply is not the sum over its buses")
     return flows
+
+
+def _hourly(saved: Any, case: Case, what: str) -> Array:
+    values = _array(saved, what)
+    if values.shape != (case.hours,) or not np.isfinite(values).all():
+        raise ValueError(f"{what} should be a number for each of the {case.hours} hours")
+    return values
+
+
+def _by_bus(saved: dict[str, Any], case: Case, what: str) -> Array:
+    """Buses × hours, with 0 for a bus that is left out."""
+    if strangers := saved.keys() - set(case.buses):
+        raise ValueError(f"{what} names a bus {min(strangers)!r}, which the case does not have")
+    nothing = [0] * case.hours
+    return np.array([_hourly(saved.get(bus, nothing), case, what) for bus in case.buses])
 
 
 def _array(values: Any, what: str) -> Array:
@@ -244,6 +273,8 @@ def _case(record: dict[str, Any]) -> Case:
         ramping_reserve=record["ramping_reserve"],
         shed_price=[math.inf if price is None else price for price in record["shed_price"]],
         storage=[Store(**store) for store in record["storage"]],
+        loads=record["loads"],
+        lines=[Line(**line | with_infinities({"limit": line["limit"]})) for line in record["lines"]],
         warnings=record["warnings"],
         market=Market(**with_infinities(record["market"])),
     )
@@ -257,7 +288,9 @@ def _prices(record: dict[str, Any] | None, case: Case) -> Prices | None:
     ]
     if len(energy) != case.hours:
         raise ValueError(f"it should have {case.hours} energy prices, not {len(energy)}")
-    return Prices(np.array(energy), saved_number(record, "carbon", required=True))
+    buses = record["buses"] if case.lines else dict.fromkeys(case.buses, energy)
+    by_bus = {bus: _hourly(buses[bus], case, f"the price at bus {bus}") for bus in case.buses}
+    return Prices(np.array(energy), saved_number(record, "carbon", required=True), by_bus)
 
 
 def _step(record: dict[str, Any]) -> Step:

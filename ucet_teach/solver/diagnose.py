@@ -13,6 +13,7 @@ from ..case.validate import RELATIVE_TOLERANCE, TONNE_TOLERANCE
 from ..engine import Engine, Limits
 from ..model import Model
 from ..model.components import Assembly, Component
+from ..model.components.assembly import Finding, Loosened
 from ..model.components.market import Trading
 from ..model.cuts import OuterApproximation, per_term
 from ..model.extension import UserRules
@@ -77,7 +78,11 @@ def explain(run: Run) -> str:
         return run.model(replace(run.whole, system=system), run.labels, tight=True, pieces=1)
 
     unlimited, slack = replace(system, market=replace(system.market, buy_limit=np.inf)), _Slack()
-    reason = _least_violation(model_of(unlimited.including(slack)), slack, run.engine, run.scale)
+    loose = replace(unlimited, components=tuple(c.loosened() for c in system.components))
+    reason = _least_violation(model_of(loose.including(slack)), slack, run.engine, run.scale)
+    for component in loose.components:
+        if isinstance(component, Loosened) and not reason:
+            reason = _least_loosening(model_of(loose), component, run.engine, run.scale)
     return reason or _least_emissions(model_of(system), run.engine, run.scale)
 
 
@@ -114,6 +119,18 @@ def _least_violation(m: Model, slack: _Slack, engine: Engine, scale: Scale) -> s
     )
 
 
+def _least_loosening(m: Model, loosened: Loosened, engine: Engine, scale: Scale) -> str:
+    """By LP if that shows the cause, and else with whole units."""
+    found = engine.lp(m.program, loosened.violation)
+    if found.bound < NOISE or m.u.size <= SMALLEST:
+        limits = Limits(engine.remaining / 4, relative_gap=SHORTAGE_GAP)
+        found = engine.milp_with_lazy_rows(m.program, loosened.violation, limits)
+    if found.x is None or found.bound < NOISE / 10:
+        return ""
+    cause, findings = loosened.findings(m, found.x)
+    return f"{cause}; at best, {_report(scale, *findings)}"
+
+
 def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
     """Minimise emissions by outer approximation, first by LPs and then by MILPs."""
     cap = Trading(m.system.market).cap
@@ -128,7 +145,7 @@ def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
                 limits = Limits(
                     engine.remaining / 2, max(EXCESS_GAP * (least - cap), TONNE_TOLERANCE)
                 )
-                found = engine.milp(outer.program, m.net_emissions, limits)
+                found = engine.milp_with_lazy_rows(outer.program, m.net_emissions, limits)
             else:
                 found = engine.lp(outer.program, m.net_emissions)
             if found.x is None:
@@ -167,7 +184,7 @@ def _excess(f: Fleet, least: float, cap: float, scale: Scale) -> str:
     )
 
 
-def _report(scale: Scale, *findings: tuple[Array, str]) -> str:
+def _report(scale: Scale, *findings: Finding) -> str:
     lines = sorted(
         (t, f"hour {t + 1} {text.format(_amount(amounts[t] * scale.power))}")
         for amounts, text in findings

@@ -43,6 +43,7 @@ class Dispatch:
         self.prices: Prices | None = None
         self.rest = np.zeros(0)  # the variables of the further components
         self._lp_tolerance = LP_TOLERANCE
+        self._solved = m.program  # or the copy of it in which the last LP had its integers fixed
 
     @staticmethod
     def of(
@@ -139,13 +140,13 @@ class Dispatch:
     def _solve(self, engine: Engine, objective: Linear, money: float = 0.0) -> Solution:
         """The LP. If its solution cannot be rounded, a MILP first fixes the integers."""
         m, columns = self.model, self.model.integer_columns
-        lp = engine.lp(m.program, objective, self._lp_tolerance)
+        self._solved, lp = m.program, engine.lp(m.program, objective, self._lp_tolerance)
         if lp.x is None or len(columns) == 0 or m.round_integers(lp.x, EXACT) is not None:
             return lp
         limits = Limits(absolute_gap=money, relative_gap=EXACT, nodes=NODES, proof=False)
-        if (x := engine.milp(m.program, objective, limits).x) is None:
+        if (x := engine.milp_with_lazy_rows(m.program, objective, limits).x) is None:
             return Solution("stopped")
-        fixed = m.program.copy()
+        self._solved = fixed = m.program.copy()
         fixed.lower[columns] = fixed.upper[columns] = x[columns].round()
         return engine.lp(fixed, objective, self._lp_tolerance)
 
@@ -156,7 +157,7 @@ class Dispatch:
         dual = partial(self.model.program.duals_of, duals=duals)
         energy = dual("balance") - dual("reserve") + 0.0
         for component in self.model.system.components:
-            energy = component.energy_prices(energy)
+            energy = component.energy_prices(energy, self._solved, duals)
         return Prices(energy, 0.0 - float(dual("cap")))
 
     def _net_emissions(self, x: Array) -> float:

@@ -35,6 +35,9 @@ class Examination:
         run, p = self.run, self._dispatch()
         violation, money = 0.0, run.settings.money(self.model.cost(self.x))
         fuel_error = self.outer.refine_fuel(self.x)
+        if lazy_rows := self.outer.program.add_lazy_rows(self.x):
+            violation = math.inf  # the point obeyed only some of the model's own rows
+            run.record("cut", note=f"{lazy_rows} lazy rows added")
         if p is None or run.settings.cut_everywhere:
             violation += self._cut_off_trial_point()
         if p is not None:

@@ -48,19 +48,22 @@ def tighten(
     previous = None
     for rounds_left in reversed(range(settings.rounds or MAX_ROUNDS)):
         # 2) LP step, (25).
-        lp = engine.lp(outer.program, model.cost)
+        lp = engine.lp_as_it_stands(outer.program, model.cost)
         if lp.x is None:
             record("lp", bound=lp.bound, note="infeasible")
             return None, "infeasible"
         g = model.g(lp.x)
         record("lp", bound=lp.bound, g=g)
+        if lazy_rows := outer.program.add_lazy_rows(lp.x):
+            record("cut", note=f"{lazy_rows} lazy rows added")
         # 3) Stop, or search the line to the center, (26).
         tolerance = settings.tonnes(model.emissions(lp.x))
         fuel_error = outer.refine_fuel(lp.x, settings.money(lp.bound))
-        if g <= tolerance and not (settings.exhaust_cuts or fuel_error):
+        has_new_rows = fuel_error > 0 or lazy_rows > 0
+        if g <= tolerance and not (settings.exhaust_cuts or has_new_rows):
             return lp.x, "converged"
         rows, violation = outer.separate(lp.x)
-        if (len(rows) == 0 or max(g, violation) <= tolerance) and not fuel_error:
+        if (len(rows) == 0 or max(g, violation) <= tolerance) and not has_new_rows:
             return lp.x, "converged"
         if previous is not None and is_same_point(lp.x, previous):
             return lp.x, "stalled"
@@ -92,7 +95,7 @@ def deepest_point(outer: OuterApproximation, engine: Engine) -> Array | None:
 def nearby_interior_point(outer: OuterApproximation, engine: Engine) -> Array | None:
     """(24) over the trading variables alone: keep the cheapest LP point's outputs, buy all that
     may be bought and give it to η. That costs no extra LP. Failing that, solve (24) in full."""
-    model, x = outer.model, engine.lp(outer.program, outer.model.cost).x
+    model, x = outer.model, engine.lp_as_it_stands(outer.program, outer.model.cost).x
     if x is None:
         return None
     market, center = model.carbon_trading.market, np.array(x)

@@ -102,7 +102,7 @@ class Run(Ledger):
         """Make the user's extensions a component of the system, and learn what they add."""
         if not (given := extensions(self.settings.cuts)):
             return
-        self.rules = rules = UserRules(given)
+        self.rules = rules = UserRules(given, len(self.case.buses))
         whole = replace(self.whole, system=self.whole.system.including(rules))
         m = self.model(whole, self.labels)
         rules.learn(m, may_copy=not self.settings.user_cuts)
@@ -156,7 +156,10 @@ class Run(Ledger):
             return False
         for component in self.whole.system.components:
             flows = replace(flows, **component.flows(m, x))
-        self.replay(all_on, megawatts(self.case, all_on, all_p, flows.supply), flows=flows)
+        power = megawatts(self.case, all_on, all_p, flows.supply)
+        for component in self.whole.system.components:
+            power, flows = component.completed(m, x, power, flows)
+        self.replay(all_on, power, flows=flows)
         return True
 
     def offer_commitment(self, on: Array, level: Array) -> None:

@@ -171,7 +171,7 @@ def _first_hours(plan: Result, day: Case) -> Result | None:
     found = _replayed(day, on, power, Flows(**hourly), plan)
     if found.on is None:
         return None
-    prices = plan.prices and Prices(plan.prices.energy[kept], plan.prices.carbon)
+    prices = plan.prices and Prices.at_buses(day, plan.prices.by_bus(day)[:, kept], plan.prices.carbon)
     seen = f"planned with the next {counted(plan.case.hours - day.hours, 'hour')} in view"
     return replace(found, prices=prices, seconds=plan.seconds, message=seen)
 
@@ -200,8 +200,9 @@ def _joined(case: Case, days: list[Result], options: dict[str, Any]) -> Result:
     if joined.on is not None:
         joined = replace(joined, message="solved day by day, which proves no bound")
         if len(priced := [day.prices for day in days if day.prices]) == len(days):
-            energy, carbon = zip(*priced, strict=True)
-            joined = replace(joined, prices=Prices(np.hstack(energy), float(np.mean(carbon))))
+            by_bus = np.hstack([prices.by_bus(case) for prices in priced])
+            carbon = float(np.mean([prices.carbon for prices in priced]))
+            joined = replace(joined, prices=Prices.at_buses(case, by_bus, carbon))
     return joined
 
 

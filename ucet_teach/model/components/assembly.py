@@ -1,5 +1,6 @@
 """How a model is put together. Each component adds variables and rows of its own, and contributes
 to a few sums. Only those sums tie the components to each other, in (6), (7), (18) and (19).
+Supply is also listed bus by bus, for a network to tie together.
 """
 
 from __future__ import annotations
@@ -9,11 +10,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...algebra import Linear, Program, Rows
 from ...algebra.names import Names
 from ...case import Array
+from ...case.checks import unknown
+from ...case.field_rules import ONLY_BUS
+from ...case.flows import Flows
 from ...case.scale import Scale
 from ...errors import InputError
 from ..returned_rows import checked_rows
@@ -38,6 +42,14 @@ class Contribution(NamedTuple):
         return Contribution(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
 
+class Located(NamedTuple):
+    """Supply in MW, with a row of hours for each of the `buses`."""
+
+    megawatts: Linear
+    buses: NDArray[np.intp]
+    source: Component | None
+
+
 class Component(ABC):
     """One rule, or one kind of equipment. Only `add_to` is needed to solve a case with it."""
 
@@ -49,27 +61,57 @@ class Component(ABC):
     def add_to(self, m: Any) -> None:
         """Add variables and rows to the `Assembly` m, and contribute to its sums."""
 
+    def tie(self, m: Assembly) -> None:  # noqa: B027
+        """Add rows on what all have supplied, once the fleet and every component are in `m`."""
+
     def flows(self, m: Assembly, x: Array) -> dict[str, Any]:
         """Its part of the schedule at the point `x`, as fields of the validator's `Flows`."""
         return {}
 
-    def energy_prices(self, multipliers: Array) -> Array:
+    def completed(self, m: Assembly, x: Array, power: Array, flows: Flows) -> tuple[Array, Flows]:
+        """The units' MW and the flows, with whatever it can fill in only once those are known."""
+        return power, flows
+
+    def energy_prices(self, multipliers: Array, program: Program, duals: Array) -> Array:
         """The cost of one more MWh, if more demand also moves this component's own limits."""
         return multipliers
+
+    def loosened(self) -> Component:
+        """A `Loosened` twin, if it has rules that an infeasible case should be told of by name."""
+        return self
 
     def ranges(self, hours: int) -> tuple[Array, Array]:
         """The least and the most of its supply in each hour, and then of its tonnes."""
         return Assembly.holding([self], hours).ranges_of(self)
 
 
+Finding = tuple[Array, str]  # MW by hour, and what to say of an hour, with {} for its MW
+
+
+class Loosened(Component):
+    """A component whose rules may be broken, by amounts that are variables."""
+
+    @property
+    @abstractmethod
+    def violation(self) -> Linear:
+        """Their weighted sum, in the model that it was last added to."""
+
+    @abstractmethod
+    def findings(self, m: Assembly, x: Array) -> tuple[str, list[Finding]]:
+        """What is wrong in general, and in which hours."""
+
+
 class Assembly:
     """A program, and the sums of what has been contributed to it."""
+
+    buses: Sequence[str] = ()  # none, unless there is a network
 
     def __init__(self, hours: int, names: Names | None = None, scale: Scale = UNSCALED) -> None:
         self.program, self.scale = Program(names), scale
         self.hour = np.arange(1, hours + 1)
         self.contributed = Contribution()
         self.contributions: dict[Component, Contribution] = {}
+        self.located: list[Located] = []
         self._adding: Component | None = None
 
     @staticmethod
@@ -100,16 +142,41 @@ class Assembly:
         if self._adding:
             self.contributions[self._adding] = self.contributions[self._adding].plus(more)
 
+    def locate(self, megawatts: Linear, buses: NDArray[np.intp]) -> None:
+        """Say at which bus each row of some supply arrives. That changes none of the sums."""
+        self.located.append(Located(megawatts, buses, self._adding))
+
+    def supply_at(self, megawatts: Linear, buses: NDArray[np.intp]) -> None:
+        """Supply that holds no reserve, with a row of hours for each of the `buses`."""
+        self.locate(megawatts, buses)
+        self.contribute(supply=megawatts.sum(axis=0), capacity=megawatts.sum(axis=0))
+
+    def supplied_by_bus(self, component: Component, x: Array, buses: int) -> Array:
+        """Buses × hours: the component's MW at the point `x`."""
+        total = np.zeros((buses, len(self.hour)))
+        for located in self.located:
+            if located.source is component:
+                np.add.at(total, located.buses, located.megawatts(x))
+        return total
+
     def add_supply(self, megawatts: Linear | ArrayLike, bus: str | None = None) -> None:
         """MW in each hour towards the demand; negative for more load. They hold no reserve.
-        The model has one bus, so `bus` is only a label."""
+        Unless the case has a network, `bus` is only a label."""
         supply = self._checked(megawatts, "add_supply")
         if supply.shape not in ((), self.hour.shape):
             raise InputError(
                 f"add_supply takes one entry for each of the {len(self.hour)} hours, not the "
                 f"shape {supply.shape}; sum over any other axis first"
             )
-        self.contribute(supply=supply, capacity=supply)
+        self.supply_at((supply + 0 * self.hour)[None], np.array([self._bus_number(bus)]))
+
+    def _bus_number(self, bus: str | None) -> int:
+        name = ONLY_BUS if bus is None else str(bus)
+        if not self.buses or name in self.buses:
+            return self.buses.index(name) if self.buses else 0
+        if bus is None:
+            raise InputError(f"in a network, add_supply needs a bus, as in bus={self.buses[0]!r}")
+        raise InputError(f"add_supply: {unknown('bus', name, self.buses)}")
 
     def add_cost(self, money: Linear | ArrayLike) -> None:
         """Add the sum of these entries to the cost (18)."""

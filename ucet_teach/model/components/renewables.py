@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...case import Array, Case
-from .assembly import Component
+from ...case.flows import Flows
+from .assembly import Assembly, Component
+
+AT_BUSES = "curtailed_at"
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +21,32 @@ class Renewables(Component):
     def add_to(self, m: Any) -> None:
         most = self.curtailable
         m.curtailed = m.program.variables(most > 0, 0, most, name="curtailed")
-        m.add_supply(-m.curtailed)
+        m.contribute(supply=-m.curtailed, capacity=-m.curtailed)
+
+
+class RenewablesByBus(Component):
+    """In a network it matters where they are spilled, so this takes the place of `Renewables`."""
+
+    def __init__(self, case: Case) -> None:
+        self.rows = np.flatnonzero(case.column("renewable"))
+        self.buses, self.site = np.unique(case.unit_buses()[self.rows], return_inverse=True)
+        self.names = np.array(case.buses)[self.buses].tolist()
+        self.least, self.most = renewable_limits(case)
+        self.curtailable = np.zeros((len(self.buses), case.hours))
+        np.add.at(self.curtailable, self.site, self.most - self.least)
+
+    def add_to(self, m: Any) -> None:
+        m.program.names.add_axis(AT_BUSES, self.names)
+        curtailed = m.program.variables(self.curtailable > 0, 0, self.curtailable, name=AT_BUSES)
+        m.supply_at(-curtailed, self.buses)
+        m.curtailed = curtailed.sum(axis=0)
+
+    def completed(self, m: Assembly, x: Array, power: Array, flows: Flows) -> tuple[Array, Flows]:
+        """The units at one bus are curtailed alike."""
+        share = m.program.named[AT_BUSES](x) / self.curtailable.clip(1e-300)
+        power = power.copy()
+        power[self.rows] = self.most - share[self.site] * (self.most - self.least)
+        return power, flows
 
 
 def renewable_limits(case: Case) -> tuple[Array, Array]:

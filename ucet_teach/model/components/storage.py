@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...case import Array, Store
 from .assembly import Assembly, Component
@@ -17,6 +18,7 @@ from .assembly import Assembly, Component
 @dataclass(frozen=True, eq=False)
 class Storage(Component):
     stores: Sequence[Store]
+    buses: NDArray[np.intp]
     title = "the stores' limits"
 
     def add_to(self, m: Assembly) -> None:
@@ -42,7 +44,7 @@ class Storage(Component):
         program.add(before + gain * charge <= capacity, "store_room")
         program.add(discharge / keep <= before, "store_content")
 
-        m.add_supply((discharge - charge).sum(axis=0))
+        m.supply_at(discharge - charge, self.buses)
 
     def flows(self, m: Assembly, x: Array) -> dict[str, Any]:
         named = m.program.named

@@ -29,7 +29,7 @@ class EarlyStop(Finder):
 
     def search(self, mu: float, limits: Limits) -> tuple[Solution, float | None]:
         outer, run = self.stage.outer, self.run
-        return ellipsoid_center(outer, self.model.program, mu, run.cost, run.engine, limits)
+        return ellipsoid_center(outer, outer.linear_rows, mu, run.cost, run.engine, limits)
 
     def judge(self, trial: TrialPoint, outcome: Outcome) -> Verdict:
         progress = self.made_progress(trial, outcome)

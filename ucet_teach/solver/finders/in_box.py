@@ -51,7 +51,7 @@ class InBox(Finder):
             limits = replace(limits, absolute_gap=Limits.absolute_gap, relative_gap=SHARE_OF_SAVING)
         elif relaxed is not None:
             to_beat = floor + PRETENDED_GAP * abs(floor + part.fixed_cost)
-        rows = self._confined(self.model.program)
+        rows = self._confined(outer.linear_rows)
         solution, r = ellipsoid_center(outer, rows, mu, to_beat, run.engine, limits)
         return self.trial_from(Solution("stopped", solution.x), r=r, mu=mu)
 

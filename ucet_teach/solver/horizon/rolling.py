@@ -12,8 +12,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...case import Case
-from ...case.dimensions import dimensions
 from ...case.window import during, scaled
 from ...engine import OutOfTime
 from ...model.components.market import left_after
@@ -36,8 +34,12 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
     for start in range(0, case.hours, DAY):
         hours, kept = slice(start, start + DAY + LOOK_AHEAD), slice(start, start + DAY)
         share = (sum(case.demand[hours]) + 1e-9) / (sum(case.demand[start:]) + 1e-9)
-        hourly = {name: getattr(case, name)[hours] for name in dimensions(Case)}
-        day = Case(units=[during(u, hours) for u in units], market=scaled(market, share), **hourly)
+        day = replace(
+            case.window(start + 1, len(case.demand[hours])),
+            units=[during(unit, hours) for unit in units],
+            market=scaled(market, share),
+            storage=(),
+        )
         done = f"{start // DAY} of {math.ceil(case.hours / DAY)} days were scheduled"
         if start and start % WEEK == 0:
             run.record("rolling", note=done)
@@ -58,7 +60,7 @@ def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
         as_day_began = replace(whole.units, u0=on[:, [start - 1]]) if start else whole.units
         tonnes = as_day_began.net_tonnes(on[:, kept], whole.projected(on[:, kept], power[:, kept]))
         market = left_after(market, float(tonnes.sum()))
-    if whole.system.components:  # the days did without them
+    if whole.system.components:  # the days did without stores, and left only `on` and `power`
         run.offer_commitment(on, whole.projected(on, power))
     else:
         run.offer(whole, on, whole.projected(on, power))
