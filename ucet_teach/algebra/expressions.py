@@ -327,6 +327,9 @@ class LazyRows(Protocol):
     def missing(self, program: Program, x: Array) -> Rows | None:
         """Rows to add, or None if the point breaks none that the program lacks."""
 
+    def likely(self, program: Program, x: Array) -> Rows:
+        """Those that the program lacks, and that a search around the point may well need."""
+
     def owns(self, rows: Rows) -> bool:
         """Is this a block of the family's rows?"""
 
@@ -396,6 +399,10 @@ class Program:
         blocks = [rows for rows in blocks if rows is not None]
         self.blocks += blocks
         return sum(map(len, blocks))
+
+    def add_likely_rows(self, x: Array) -> None:
+        """For a search that cannot be given more rows once it has begun."""
+        self.blocks += [family.likely(self, x) for family in self.lazy.values()]
 
     def is_lazy(self, rows: Rows) -> bool:
         return any(family.owns(rows) for family in self.lazy.values())

@@ -18,7 +18,8 @@ from typing import Any
 
 import numpy as np
 
-Node = tuple[float, tuple[tuple[int, float, float], ...], bytes, tuple[int, int, float] | None]
+Choices = tuple[tuple[int, float, float], ...]
+Node = tuple[float, Choices, bytes, tuple[int, int, float] | None]
 WHOLE = 1e-6  # a value this near an integer counts as one
 PRIOR = 0.3  # a column's size counts for this many observations of what branching on it costs
 STAY = 0.3  # go on to a child while it is in this lowest share of the gap; it solves faster
@@ -27,6 +28,7 @@ DIVE_BUDGETS = 10  # a dive may take this many budgets, since it finds no point 
 LARGEST_RISE = 0.002  # of the bound: one infeasible child must not swamp a column's history
 SHORTEST_MOVE = 0.05  # a rise divided by a shorter move would be mostly noise
 SMALLEST_RISE = 1e-9  # so that a rise of zero one way does not hide the rise the other way
+STEEP_RISE = 0.003  # of the bound: if rounding costs more than this, the other way is tried too
 LP_GRACE = 0.1  # seconds past the deadline, so that the last LP is not given a limit of zero
 
 
@@ -35,6 +37,7 @@ class Batch:
 
     `history` holds pseudo-costs: for each direction and column, the summed rise of the bound per
     unit moved, and how many rises were summed. With `dive`, the first node is followed to a leaf.
+    With `rounding`, the nodes are not explored but only rounded, in search of points.
     """
 
     def __init__(self, lp: Any, request: Request) -> None:
@@ -50,6 +53,17 @@ class Batch:
             self._keep(node)
 
     def run(self) -> dict[str, Any]:
+        if self.request.rounding:
+            self._round_nodes()
+        else:
+            self._explore()
+        return {
+            "nodes": [node for bound, _, node in self._open if bound < self.cutoff],
+            "x": self.best, "value": self.cutoff, "lost": self.lost, "solved": self.solved,
+            "learnt": self.history - self.request.history,
+        }  # fmt: skip
+
+    def _explore(self) -> None:
         diving = self.request.dive
         while self._open and self._open[0][0] < self.cutoff and self._may_go_on(diving):
             node = heapq.heappop(self._open)[2]
@@ -62,11 +76,48 @@ class Batch:
                     self._keep(node)
                     break
             diving = False
-        return {
-            "nodes": [node for bound, _, node in self._open if bound < self.cutoff],
-            "x": self.best, "value": self.cutoff, "lost": self.lost, "solved": self.solved,
-            "learnt": self.history - self.request.history,
-        }  # fmt: skip
+
+    def _round_nodes(self) -> None:
+        """The nodes stay open in the tree, so none is handed back."""
+        while self._open and self._may_go_on(diving=False):
+            _, choices, basis, _ = heapq.heappop(self._open)[2]
+            if basis:
+                self.lp.start_from(basis)
+            self._round(choices)
+        self._open = []
+
+    def _round(self, choices: Choices) -> None:
+        """Round one column after another to its nearest integer, large and nearly whole ones
+        first. Taking the cheaper child instead would rule out one good unit after another, as
+        the LP can always pass a fraction on to the next."""
+        value, x = self._solve(choices)
+        while value < self.cutoff and self._may_go_on(diving=True):
+            if len(fractional := self._fractional(x)) == 0:
+                self.best, self.cutoff = x, value
+                return
+            nearness = 1 - abs(x[fractional] - x[fractional].round())
+            column = int(fractional[(self.request.sizes[fractional] * nearness**2).argmax()])
+            down, up = _split(choices, column, x[column])
+            choices, other = (up, down) if x[column] % 1 >= 0.5 else (down, up)
+            steep, basis = min(value + STEEP_RISE * abs(value), self.cutoff), self.lp.basis()
+            value, x = self._solve(choices)
+            if not value < steep:
+                self.lp.start_from(basis)
+                if not value <= (tried := self._solve(other))[0]:
+                    choices, (value, x) = other, tried
+
+    def _solve(self, choices: Choices) -> tuple[float, Any]:
+        """The LP's value, and its point if that is below the cutoff."""
+        lower, upper = self.request.lower.copy(), self.request.upper.copy()
+        for column, low, high in choices:
+            lower[column], upper[column] = max(low, lower[column]), min(high, upper[column])
+        seconds = self.deadline - time.perf_counter() + LP_GRACE
+        value = self.lp.solve(lower, upper, seconds, self.cutoff)
+        self.solved += 1
+        return value, self.lp.point().clip(lower, upper) if value < self.cutoff else None
+
+    def _fractional(self, x: Any) -> Any:
+        return self.columns[abs(x[self.columns] - x[self.columns].round()) > WHOLE]
 
     def _keep(self, node: Node) -> None:
         heapq.heappush(self._open, (node[0], next(self._order), node))
@@ -82,11 +133,7 @@ class Batch:
     def _expand(self, node: Node) -> list[Node]:
         """Solve the node's LP. Returns its two children, the likelier first, or none."""
         parent_value, choices, _, step = node
-        lower, upper = self.request.lower.copy(), self.request.upper.copy()
-        for column, low, high in choices:
-            lower[column], upper[column] = low, high
-        value = self.lp.solve(lower, upper, self.deadline - time.perf_counter() + LP_GRACE)
-        self.solved += 1
+        value, x = self._solve(choices)
         if math.isnan(value):
             self.lost = min(self.lost, parent_value)
             return []
@@ -97,19 +144,16 @@ class Batch:
             self.history[:, direction, column] += max(rise, 0) / max(distance, SHORTEST_MOVE), 1
         if value >= self.cutoff:
             return []
-        x = self.lp.point().clip(lower, upper)
-        fractional = self.columns[abs(x[self.columns] - x[self.columns].round()) > WHOLE]
-        if len(fractional) == 0:
+        if len(fractional := self._fractional(x)) == 0:
             self.best, self.cutoff = x, value
             return []
         rises = self._expected_rises(fractional, x[fractional] % 1)
         chosen = rises.clip(SMALLEST_RISE).prod(axis=0).argmax()
         column, basis = int(fractional[chosen]), self.lp.basis()
-        floor, fraction = divmod(float(x[column]), 1)
-        down, up = (column, float(lower[column]), floor), (column, floor + 1, float(upper[column]))
+        (down, up), fraction = _split(choices, column, x[column]), float(x[column] % 1)
         children: list[Node] = [
-            (value, (*choices, down), basis, (0, column, fraction)),
-            (value, (*choices, up), basis, (1, column, 1 - fraction)),
+            (value, down, basis, (0, column, fraction)),
+            (value, up, basis, (1, column, 1 - fraction)),
         ]
         return children if rises[0, chosen] <= rises[1, chosen] else children[::-1]
 
@@ -121,3 +165,9 @@ class Batch:
         guess = np.where(typical > 0, typical, 1) * sizes[columns]
         rates = (rises[:, columns] + PRIOR * guess) / (counts[:, columns] + PRIOR)
         return rates * [fractions, 1 - fractions]
+
+
+def _split(choices: Choices, column: int, value: float) -> tuple[Choices, Choices]:
+    """The choices with the column held below its fractional value, and with it held above."""
+    floor = math.floor(value)
+    return (*choices, (column, -math.inf, floor)), (*choices, (column, floor + 1, math.inf))

@@ -6,7 +6,6 @@ from __future__ import annotations
 
 import ctypes
 import math
-import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -60,20 +59,22 @@ def clp_library() -> Any:
 
 
 class Clp:
-    """One well-scaled LP, solved over and over by the dual simplex under changing bounds."""
+    """One well-scaled LP, solved over and over by the dual simplex under changing bounds. It
+    begins with the request's columns, and no rows."""
 
     def __init__(self, request: Request) -> None:
         self.lib = clp_library()
         self.handle = ctypes.c_void_p(self.lib.Clp_newModel())
-        self.width, self.height = len(request.lower), len(request.limit)
+        self.width, self.height = len(request.lower), 0
         self._call("setLogLevel", 0)
         self._call("scaling", 0)
-        self._has_basis = False
         no_entries = np.zeros(self.width + 1, np.int32), None, None
         columns = request.lower, request.upper, request.objective
         self._call("addColumns", self.width, *columns, *no_entries)
-        rows = np.where(request.equal, request.limit, -np.inf), request.limit
-        self._call("addRows", self.height, *rows, request.starts, request.indices, request.values)
+
+    def add_rows(self, lower: Any, upper: Any, starts: Any, indices: Any, values: Any) -> None:
+        self._call("addRows", len(upper), lower, upper, starts, indices, values)
+        self.height += len(upper)
 
     def _call(self, name: str, *arguments: Any) -> Any:
         # Clp's infinity is the largest float. The list keeps the copies alive during the call.
@@ -81,14 +82,13 @@ class Clp:
         passed = [ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else a for a in kept]
         return getattr(self.lib, f"Clp_{name}")(self.handle, *passed)
 
-    def solve(self, lower: Any, upper: Any, seconds: float) -> float:
+    def solve(self, lower: Any, upper: Any, seconds: float, afresh: bool = False) -> float:
         """The least value: infinite if there is no point, and NaN if Clp could not tell."""
         self._call("chgColumnLower", lower)
         self._call("chgColumnUpper", upper)
         self._call("setMaximumSeconds", ctypes.c_double(min(seconds, NO_TIME_LIMIT)))
-        if not self._has_basis:
+        if afresh:
             self._call("initialDualSolve")  # with presolve
-            self._has_basis = True
         self._call("dual", 0)
         status = self._call("status")
         if status == OPTIMAL:
@@ -98,14 +98,13 @@ class Clp:
     def point(self) -> Any:
         return np.frombuffer(ctypes.string_at(self._call("getColSolution"), 8 * self.width))
 
-    def basis(self) -> bytes:
-        """Packed, since a tree keeps thousands."""
+    def statuses(self) -> Any:
+        """The basis: a code for each column, and then for each row."""
         statuses = ctypes.string_at(self._call("statusArray"), self.width + self.height)
-        return zlib.compress((np.frombuffer(statuses, np.uint8) & STATUS_BITS).tobytes(), 1)
+        return np.frombuffer(statuses, np.uint8) & STATUS_BITS
 
-    def start_from(self, basis: bytes) -> None:
-        self._call("copyinStatus", zlib.decompress(basis))
-        self._has_basis = True
+    def set_statuses(self, statuses: Any) -> None:
+        self._call("copyinStatus", statuses.tobytes())
 
     def close(self) -> None:
         self._call("deleteModel")

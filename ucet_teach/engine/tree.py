@@ -21,6 +21,7 @@ from .requests import Engine, described
 from .second_core import Aside
 
 BUDGET = 80  # LPs in a batch: enough to repay loading the LP, and few enough to share news often
+ROUNDING_BUDGET = 60  # no node is begun after so many LPs, which makes about as long a batch
 SMALLEST_ENTRY = 1e-9  # a row with no larger entry is scaled as if it had this one, not by 1/0
 
 
@@ -71,22 +72,34 @@ class Tree:
     def grow(self, batches: int = 1, dive: bool = False, budget: int = BUDGET) -> None:
         """Make one round. With `dive`, its first batch follows the lowest node to a leaf."""
         taken = self._open[: batches * budget]
-        first = self._batch(taken[::batches], dive, budget)
-        if batches == 1 or len(taken) == 1:
+        first = self._batch(taken[::batches], budget, dive=dive)
+        is_alone = batches == 1 or len(taken) == 1
+        self._make(len(taken), first, None if is_alone else self._batch(taken[1::2], budget))
+
+    def grow_and_round(self) -> None:
+        """Make a round of one batch, while the second core looks for points near the same nodes."""
+        taken = self._open[:BUDGET]
+        rounding = self._batch(taken, ROUNDING_BUDGET, rounding=True)
+        self._make(len(taken), self._batch(taken, BUDGET), rounding)
+
+    def _make(self, taken: int, first: SimpleNamespace, second: SimpleNamespace | None) -> None:
+        """Replace so many of the lowest nodes by what these batches make of them."""
+        if second is None:
             replies = [self.engine.branch(first)]
         else:
-            second = self._batch(taken[1::2], False, budget)
             aside = Aside(self.engine, lambda engine: engine.branch(second))
             replies = [self.engine.branch(first), aside.result()]
-        self._open = self._open[len(taken) :]
+        self._open = self._open[taken:]
         for reply in replies:
             self._merge(reply)
         self._open = sorted((n for n in self._open if n[0] < self._cutoff), key=lambda n: n[0])
 
-    def _batch(self, nodes: Sequence[Node], dive: bool, budget: int) -> SimpleNamespace:
+    def _batch(
+        self, nodes: Sequence[Node], budget: int, *, dive: bool = False, rounding: bool = False
+    ) -> SimpleNamespace:
         return SimpleNamespace(
             **self._lp, nodes=nodes, cutoff=self._cutoff, sizes=self.sizes, history=self._history,
-            budget=budget, dive=dive,
+            budget=budget, dive=dive, rounding=rounding,
         )  # fmt: skip
 
     def _merge(self, reply: dict[str, Any] | None) -> None:

@@ -38,7 +38,7 @@ def _beside(name: str) -> Any:
     return module
 
 
-coin, branching = _beside("coin"), _beside("branching")
+coin, row_pool, branching = _beside("coin"), _beside("row_pool"), _beside("branching")
 
 # CBC's progress callback and its count of nodes, which python-mip does not declare. (Its incumbent
 # callback is of no use: it passes the LP solution.) Later versions only append fields.
@@ -234,7 +234,7 @@ def _branch(request: Request) -> Reply:
     if coin.clp_library() is None:
         return {}
     coin.rewind_random_numbers()
-    with closing(coin.Clp(request)) as lp:
+    with closing(row_pool.PooledLp(coin.Clp, request)) as lp:
         return branching.Batch(lp, request).run()
 
 

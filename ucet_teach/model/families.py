@@ -1,4 +1,4 @@
-"""Families: units with the same limits, times and start costs, whatever their curves and buses.
+"""Families: units with the same bus, limits, times and start costs, whatever their curves.
 
 A family can be pooled like a group. It is charged the least of its members' coefficients, and its
 output is then shared out among the members, who each add their own excess. No schedule costs or
@@ -21,9 +21,9 @@ CURVES = ("alpha", "beta", "gamma", "a", "b", "c")
 
 
 def families(units: Fleet) -> Indices:
-    """A label for each row, equal for units that differ in their curves and buses at most."""
-    shared = [field.name for field in fields(units) if field.name not in (*CURVES, "bus")]
-    return label_rows(np.hstack([getattr(units, name) for name in shared]))
+    """A label for each row, equal for units that differ in their curves at most."""
+    shared = [getattr(units, field.name) for field in fields(units) if field.name not in CURVES]
+    return label_rows(np.hstack(shared))
 
 
 def pooled(units: Fleet, labels: Indices) -> Fleet:
@@ -60,12 +60,6 @@ class FamilyModel(Model):
             program.add(self.member_u[rows].sum(axis=0) == self.u[k])
             program.add(self.member_P[rows].sum(axis=0) == self.P[k])
         self.contribute(cost=self._excess("alpha", "beta"), tonnes=self._excess("a", "b"))
-        f, members = self.fleet, self.members
-        self.locate((f.span * self.P + f.p_min * self.u) * ~is_shared[:, None], f.buses)
-        self.locate(members.span * self.member_P + members.p_min * self.member_u, members.buses)
-
-    def _locate_output(self) -> None:
-        """A family's output arrives at its members' buses, which `_add_output` sees to."""
 
     def _excess(self, constant: str, slope: str) -> Linear:
         """What the members add to their family's curve. Any excess in the square is left out."""

@@ -214,9 +214,9 @@ class Model(Assembly):
             add((reach - u + (1 - f.shut_reserve) * d.lag(-1)) * holds_reserve <= 0, "last_hour")
         add((reach - f.ceiling * u) * ((f.ceiling >= 0) & (f.ceiling < 1)) <= 0, "ceiling")
         add((f.floor * u - P) * (f.floor > 0) <= 0, "floor")
-        self.output = (f.span * P + f.p_min * u).sum(axis=0)  # MW in each hour
+        self.locate(megawatts := f.span * P + f.p_min * u, f.buses)
+        self.output = megawatts.sum(axis=0)  # MW in each hour
         self.capacity = (f.available * u).sum(axis=0)
-        self._locate_output()
         ramping = (f.span * self.spare).sum(axis=0)
         self.contribute(supply=self.output, capacity=self.capacity, ramping=ramping)
         before = P.lag(1, f.n * f.p0)
@@ -227,10 +227,6 @@ class Model(Assembly):
             rise, fall = tight_rows.ramps(self, rise, fall, holds_reserve)
         add((reach - before - rise) * slow_up <= 0, "ramp_up")  # (8)
         add((before - P - fall) * slow_down <= 0, "ramp_down")  # (9)
-
-    def _locate_output(self) -> None:
-        f = self.fleet
-        self.locate(f.span * self.P + f.p_min * self.u, f.buses)
 
     def _add_fuel_cost(self) -> None:
         """(2)."""

@@ -10,7 +10,7 @@ import itertools
 from ..case import Array
 from ..model.cuts import OuterApproximation
 from ..model.fleet import Indices
-from .branching.on_totals import OnTotals
+from .branching.on_totals import InBoxUnlessWide, OnTotals
 from .branching.totals import has_near_twins
 from .examine import Examination
 from .finders import Finder, Stage
@@ -91,7 +91,7 @@ def finders(stage: Stage) -> list[Finder]:
         chosen.append(Dive(stage))
     if has_boxes:
         wide = REACH[2:] if part.is_whole and run.guide is None else ()
-        chosen += [InBox(stage, reach) for reach in REACH[:2]]
+        chosen += [InBox(stage, REACH[0]), (InBoxUnlessWide if on_totals else InBox)(stage, REACH[1])]
         chosen += on_totals + [InBox(stage, reach) for reach in wide]
     elif settings.ellipsoid and not settings.early_stops:
         chosen.append(InBox(stage, None))

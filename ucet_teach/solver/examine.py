@@ -34,9 +34,9 @@ class Examination:
         """Offer the run the best schedule with this commitment, and add points to Ω^R."""
         run, p = self.run, self._dispatch()
         violation, money = 0.0, run.settings.money(self.model.cost(self.x))
-        fuel_error = self.outer.refine_fuel(self.x)
+        error = self.outer.refine_fuel(self.x)  # the money by which the model underrates the point
         if lazy_rows := self.outer.program.add_lazy_rows(self.x):
-            violation = math.inf  # the point obeyed only some of the model's own rows
+            error += abs(self._true_cost(p) - float(self.model.cost(self.x)))
             run.record("cut", note=f"{lazy_rows} lazy rows added")
         if p is None or run.settings.cut_everywhere:
             violation += self._cut_off_trial_point()
@@ -44,12 +44,16 @@ class Examination:
             run.offer(self.part, self.on, p, self.rest)
             run.record("dispatch")
             if not run.finished:
-                schedule = as_point(
-                    self.model, self.labels, self.on, p, self.x[self.model.own_width :]
-                )
+                schedule = self._as_point(p, self.x[self.model.own_width :])
                 violation += self._cut_at(schedule)
                 self.outer.refine_fuel(self.x, at=schedule)
-        return Outcome(self.cost_before - run.cost, violation / self.tolerance + fuel_error / money)
+        return Outcome(self.cost_before - run.cost, violation / self.tolerance + error / money)
+
+    def _true_cost(self, p: Array | None) -> float:
+        return math.inf if p is None else float(self.model.cost(self._as_point(p, self.rest)))
+
+    def _as_point(self, p: Array, rest: Array) -> Array:
+        return as_point(self.model, self.labels, self.on, p, rest)
 
     def _dispatch(self) -> Array | None:
         """The projected outputs that solve (30), or None if (31) says that there are none."""

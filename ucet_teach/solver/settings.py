@@ -27,9 +27,9 @@ MONEY_SHARE, LEAST_MONEY = 0.05, 1e-6
 # The heuristics that `solve` has no option for. The benchmark's ablation leaves out each in turn.
 HEURISTICS = (
     "cheap center", "repair", "dive", "first look", "pooling", "held components",
-    "tree on near twins", "nearby search", "choice of members", "price steps", "quick schedules",
-    "mixing", "fresh start", "sampling", "fine grid", "cores", "dispatch after a core",
-    "rolling horizon", "relax and fix",
+    "tree on near twins", "rounding", "nearby search", "choice of members", "price steps",
+    "quick schedules", "mixing", "fresh start", "sampling", "fine grid", "cores",
+    "dispatch after a core", "rolling horizon", "relax and fix",
 )  # fmt: skip
 
 

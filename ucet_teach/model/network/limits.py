@@ -13,6 +13,7 @@ from .injections import Injections
 from .power_flow import PowerFlow
 
 NEAR = 0.85  # when some limit is broken, those loaded past this share are added too
+BUSY = 0.7
 NOISE = 1e-7  # MW: a tenth of what the validator allows
 DIRECTIONS = np.array([1.0, -1.0])
 Chosen = NDArray[np.bool_]  # directions × lines × hours
@@ -38,15 +39,17 @@ class LineLimits:
 
     def missing(self, program: Program, x: Array) -> Rows | None:
         """If the point breaks a limit that the program lacks: the rows that it should be given."""
-        is_absent = np.ones(self.watched.shape, dtype=bool)
-        for _, places in self._blocks_in(program):
-            is_absent[places] = False
-        flows = DIRECTIONS[:, None, None] * self.power_flow.flows(self.injections(x))
+        is_absent, flows = self._absent_from(program), self._flows(x)
         is_broken = flows > self.limits + NOISE
         if not (is_absent & is_broken).any():
             return None
         self.watched |= flows > NEAR * self.limits
         return self.rows_for(self.watched & is_absent)
+
+    def likely(self, program: Program, x: Array) -> Rows:
+        """Every hour of each line that is watched, or well loaded, in any hour."""
+        is_busy = self.watched | (self._flows(x) > BUSY * self.limits)
+        return self.rows_for(is_busy.any(axis=2, keepdims=True) & self._absent_from(program))
 
     def rows_for(self, chosen: Chosen) -> Rows:
         directions, lines, hours = places = np.nonzero(chosen)
@@ -66,6 +69,15 @@ class LineLimits:
 
     def owns(self, rows: Rows) -> bool:
         return rows in self._made
+
+    def _flows(self, x: Array) -> Array:
+        return DIRECTIONS[:, None, None] * self.power_flow.flows(self.injections(x))
+
+    def _absent_from(self, program: Program) -> Chosen:
+        is_absent = np.ones(self.watched.shape, dtype=bool)
+        for _, places in self._blocks_in(program):
+            is_absent[places] = False
+        return is_absent
 
     def _factors(self, directions: NDArray[np.intp], lines: NDArray[np.intp]) -> Array:
         distinct, which = np.unique(lines, return_inverse=True)

@@ -1,11 +1,13 @@
 """Branch on how many units of a size are online, before asking which.
 
 The tree raises the bound quickly but is slow to find cheap points, at which CBC is better. So the
-second core searches near the best point, and joins the tree when that no longer pays.
+second core searches near the best point, and joins the tree when that no longer pays. While the gap
+is wide, the best point is a poor guide, and the second core rounds the tree's own nodes instead.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -15,7 +17,9 @@ from ...engine.tree import Tree
 from ...model.groups import totals
 from ...result.ledger import Schedule
 from ..finders.base import Finder, Outcome, Stage, TrialPoint, Verdict
+from ..run import Run
 from ..settings import AIMS
+from ..finders.in_box import InBox
 from .members import choose_members
 from .neighbourhoods import neighbourhoods, search_near
 from .totals import with_totals
@@ -25,7 +29,20 @@ DIVE_EVERY = 3  # rounds
 PATIENCE = 4000  # LPs before the tree must show progress
 LEAST_PROGRESS = 0.1  # of the gap, that each doubling of the tree must close
 WORTH_MENDING = 1 / 4  # of the gap: what pooling must cost a schedule before members are chosen
+WIDE = 0.004  # a wider gap comes of a few large units, each of which makes a difference
+FAILURES = 3  # after each so many rounds in which rounding found nothing, it is tried less often
 LOOSE = 8  # when a point's true cost is this many gaps above its value, the model is too loose
+
+
+def is_wide(run: Run) -> bool:
+    return run.settings.uses("rounding") and WIDE * abs(run.bound) < run.cost - run.bound < math.inf
+
+
+class InBoxUnlessWide(InBox):
+    """A wide gap is left to the tree."""
+
+    def find(self, mu: float) -> TrialPoint | None:
+        return None if is_wide(self.run) else super().find(mu)
 
 
 class OnTotals(Finder):
@@ -38,7 +55,6 @@ class OnTotals(Finder):
         self._points = self._search()
         self._handed: Array | None = None
         self._mended: Schedule | None = None
-        self._milestone = PATIENCE // 2, -math.inf  # LPs solved, and the bound then
 
     def find(self, mu: float) -> TrialPoint | None:
         return next(self._points, None)
@@ -47,9 +63,37 @@ class OnTotals(Finder):
         return "again"
 
     def _search(self) -> Iterator[TrialPoint]:
-        run, polyhedron = self.run, self.stage.outer.program
-        program, sizes = with_totals(self.model, polyhedron)
-        tree = Tree(run.engine, program, self.model.cost, sizes, run.cost)
+        """A tree cannot take new rows, so if it ends for want of lazy ones, another begins."""
+        run, _, _, outer, relaxed = self.stage
+        assert relaxed is not None
+        while not run.finished:
+            program, sizes = with_totals(self.model, outer.program, of_starts=is_wide(run))
+            program.add_likely_rows(relaxed)
+            tree = Tree(run.engine, program, self.model.cost, sizes, run.cost)
+            self._milestone = PATIENCE // 2, -math.inf  # LPs solved, and the bound then
+            yield from self._close_wide_gap(tree)
+            yield from self._close_narrow_gap(tree)
+            if tree.best is None or not program.add_lazy_rows(tree.best):
+                return
+
+    def _close_wide_gap(self, tree: Tree) -> Iterator[TrialPoint]:
+        run, failures = self.run, 0
+        for round_ in itertools.count():
+            if run.finished or not is_wide(run) or self._is_spent(tree):
+                return
+            if round_ % (1 + failures // FAILURES):
+                tree.grow(2)
+            else:
+                before = tree.value
+                tree.grow_and_round()
+                failures = 0 if tree.value < before else failures + 1
+            self.log("branch", bound=tree.bound, note=self.where)
+            yield from self._hand_over(tree)
+
+    def _close_narrow_gap(self, tree: Tree) -> Iterator[TrialPoint]:
+        run = self.run
+        if run.finished or self._is_spent(tree):
+            return
         for rounds, aside in self._turns(tree):
             for round_ in range(rounds):
                 tree.grow(1 if aside else 2, dive=round_ % DIVE_EVERY == 0)
@@ -115,5 +159,7 @@ class OnTotals(Finder):
         solved, bound = self._milestone
         if tree.solved < 2 * solved:
             return False
+        if tree.bound - bound < LEAST_PROGRESS * left:
+            return True
         self._milestone = tree.solved, tree.bound
-        return tree.bound - bound < LEAST_PROGRESS * left
+        return False

@@ -33,9 +33,10 @@ def has_near_twins(model: Model) -> bool:
     return len(model.fleet) >= TWINS * len(by_size(model.fleet.p_max[:, 0]))
 
 
-def with_totals(model: Model, polyhedron: Program) -> tuple[Program, Array]:
+def with_totals(model: Model, polyhedron: Program, of_starts: bool = False) -> tuple[Program, Array]:
     """The polyhedron with an integer total for each size and hour, and every column's claim to be
-    branched on: roughly the MW that it switches, or 0 if it need not be an integer."""
+    branched on: roughly the MW that it switches, or 0 if it need not be an integer.
+    With `of_starts`, each group's starts over the horizon have a total too."""
     f, program = model.fleet, polyhedron.copy()
     p_max = f.p_max[:, 0].clip(1e-3 * f.p_max.max() + 1e-9)
     claims = [(model.u, p_max[:, None] / PREFERENCE), (model.s, p_max[:, None] / PREFERENCE**3)]
@@ -45,6 +46,10 @@ def with_totals(model: Model, polyhedron: Program) -> tuple[Program, Array]:
             total = program.variables(model.hour > 0, 0, f.n[rows].sum(), integer=True)
             program.add(total == model.u[rows].sum(axis=0))
         claims.append((total, p_max[rows].mean()))
+    if of_starts:  # a dear start is often split between hours, which no one hour's count shows
+        starts = program.variables(np.ones(len(f)), 0, f.n[:, 0] * len(model.hour), integer=True)
+        program.add(starts == model.s.sum(axis=1))
+        claims.append((starts, p_max))
     if not model.carbon_trading.is_convex:
         claims += [(model.u_buy, p_max.sum()), (model.u_sell, p_max.sum())]
     sizes = np.zeros(program.width)
