@@ -395,8 +395,8 @@ class Program:
 
     def add_lazy_rows(self, x: Array) -> int:
         """Add those that the point shows to be needed, and return how many there were."""
-        blocks = [family.missing(self, x) for family in self.lazy.values()]
-        blocks = [rows for rows in blocks if rows is not None]
+        missing = (family.missing(self, x) for family in self.lazy.values())
+        blocks = [rows for rows in missing if rows is not None]
         self.blocks += blocks
         return sum(map(len, blocks))
 

@@ -92,7 +92,7 @@ class Case:
     def buses(self) -> list[str]:
         """Every bus that is named, beginning with those of the loads, or else with "system"."""
         ends = [bus for line in self.lines for bus in (line.from_bus, line.to_bus)]
-        sites = [part.bus for part in (*self.units, *self.storage)]
+        sites = [unit.bus for unit in self.units] + [store.bus for store in self.storage]
         return list(dict.fromkeys([*(self.loads or [field_rules.ONLY_BUS]), *ends, *sites]))
 
     @property
@@ -117,7 +117,7 @@ class Case:
 
     def load_shares(self) -> Array:
         """`buses` × hours: the share of the demand that stands at each."""
-        given = list(Loads(self.loads).scaled_to(np.ones(self.hours)).values()) or [1.0]
+        given = list(Loads(self.loads).scaled_to(np.ones(self.hours)).values()) or [(1.0,)]
         shares = np.zeros((len(self.buses), self.hours))
         shares[: len(given)] = given
         return shares

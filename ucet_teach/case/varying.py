@@ -107,9 +107,9 @@ def _changed(old: Changes, changes: Changes) -> dict[str, Any]:
     new = dict(old)
     for name, change in changes.items():
         is_hourly = name in (*field_rules.HOURLY, *field_rules.SERIES)
-        before = np.array(old[name]) if is_hourly else old[name]
+        before: Any = np.array(old[name]) if is_hourly else old[name]
         if name == "loads":
-            before = {bus: np.array(hourly) for bus, hourly in before.items()}
+            before = {bus: np.array(hourly) for bus, hourly in old[name].items()}
         new[name] = change(before) if callable(change) else change
     return new
 

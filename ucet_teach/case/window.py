@@ -16,19 +16,11 @@ from .parts import Market, Unit
 def windowed(case: Mapping[str, Any], first: int | None, hours: int | None) -> dict[str, Any]:
     """The fields of the window, from those of the case."""
     total = len(case["demand"])
-    first = _whole_number("first", first, default=1)
-    if first > total:
-        raise InputError(f"first is hour {first:,}, but {case['name']} ends at hour {total:,}")
-    hours = _whole_number("hours", hours, default=total - first + 1)
-    if (last := first + hours - 1) > total:
-        raise InputError(
-            f"{hours:,} hours from hour {first:,} run to hour {last:,}, "
-            f"but {case['name']} ends at hour {total:,}"
-        )
-    if hours == total:
+    kept = hours_kept(first, hours, total, case["name"])
+    if (hours := kept.stop - kept.start) == total:
         return dict(case)
 
-    kept, market = slice(first - 1, last), scaled(case["market"], hours / total)
+    market = scaled(case["market"], hours / total)
     warnings = list(case["warnings"])
     if market != case["market"]:
         warnings.append(
@@ -41,9 +33,29 @@ def windowed(case: Mapping[str, Any], first: int | None, hours: int | None) -> d
         "units": [during(unit, kept) for unit in case["units"]],
         "loads": case["loads"].during(kept),
         "market": market,
-        "name": f"{case['name']}, hours {first}-{last}",
+        "name": f"{case['name']}, hours {kept.start + 1}-{kept.stop}",
         "warnings": warnings,
     }
+
+
+def hours_kept(
+    first: int | None,
+    hours: int | None,
+    total: int,
+    name: str,
+    most_by_default: int = field_rules.MAX_HOURS,
+) -> slice:
+    """The window's part of the `total` hours of `name`, or an InputError if it does not fit."""
+    first = _whole_number("first", first, default=1)
+    if first > total:
+        raise InputError(f"first is hour {first:,}, but {name} ends at hour {total:,}")
+    hours = _whole_number("hours", hours, default=min(total - first + 1, most_by_default))
+    if (last := first + hours - 1) > total:
+        raise InputError(
+            f"{hours:,} hours from hour {first:,} run to hour {last:,}, "
+            f"but {name} ends at hour {total:,}"
+        )
+    return slice(first - 1, last)
 
 
 def during(unit: Unit, hours: slice) -> Unit:

@@ -225,9 +225,11 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "case",
             metavar="CASE",
-            help="a built-in case's name, a case folder, a workbook or a pglib-uc file",
+            help="a built-in case's name, a case folder, a workbook, a pglib-uc file or RTS_Data",
         )
-        sub.add_argument("--first", type=int, metavar="HOUR", help="begin at this hour, from 1")
+        sub.add_argument(
+            "--first", metavar="HOUR|DATE", help="begin at this hour (from 1), or as in 2020-07-06"
+        )
         sub.add_argument("--hours", type=int, metavar="N", help="take only N hours")
         sub.add_argument(
             "--set",

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "field",
         metavar="FIELD",
-        help="carbon_price, cap, or any field of the market, the units or the stores",
+        help="carbon_price, cap, or any field of the market, the units, the stores or the lines",
     )
     parser.add_argument(
         "values",
@@ -32,7 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--times", action="store_true", help="multiply the field by each value, as for demand"
     )
     parser.add_argument(
-        "--only", action="append", metavar="NAME", help="sweep the field of this unit or store"
+        "--only",
+        action="append",
+        metavar="NAME",
+        help="sweep the field of this unit, store or line",
     )
     parser.add_argument(
         "--only-fuel", action="append", metavar="FUEL", help="sweep it for the units with this fuel"

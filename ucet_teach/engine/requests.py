@@ -126,6 +126,21 @@ class Engine:
             if solution.x is None or not program.add_lazy_rows(solution.x):
                 return solution
 
+    def lp_within(
+        self,
+        program: Program,
+        objective: Linear,
+        lower: Array,
+        upper: Array,
+        tolerance: float = LP_TOLERANCE,
+    ) -> Solution:
+        """`lp` with other bounds, this once. Unlike a copy, the program keeps its last basis."""
+        bounds, program.lower, program.upper = (program.lower, program.upper), lower, upper
+        try:
+            return self.lp(program, objective, tolerance)
+        finally:
+            program.lower, program.upper = bounds
+
     def lp_as_it_stands(
         self, program: Program, objective: Linear, tolerance: float = LP_TOLERANCE
     ) -> Solution:

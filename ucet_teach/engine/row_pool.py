@@ -82,7 +82,9 @@ class PooledLp:
         return zlib.compress(np.append(own[: self.width], of_rows).tobytes(), 1)
 
     def start_from(self, basis: bytes) -> None:
-        of_columns, of_rows = np.split(np.frombuffer(zlib.decompress(basis), np.uint8), [self.width])
+        of_columns, of_rows = np.split(
+            np.frombuffer(zlib.decompress(basis), np.uint8), [self.width]
+        )
         self._add((of_rows != BASIC) | self.request.equal)
         self.lp.set_statuses(np.append(of_columns, of_rows[self.rows]))
         self.has_basis = True

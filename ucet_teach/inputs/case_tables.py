@@ -42,7 +42,8 @@ def to_case(read: Source, name: str, findings: Findings, lists: Lists | None = N
             values[field] = () if is_empty(cell) else cell
     units = _named_rows(units, "units", findings)
     doubts.check_renewables(units, findings)
-    demand, start = in_time_order(_read(read, Expected("demand"), findings), findings)
+    demand, timeline = in_time_order(_read(read, Expected("demand"), findings), findings)
+    start, findings.times = timeline.start, timeline.times()
     doubts.check_percentages(demand, findings)
     market = _read(read, Expected("market"), findings)
     for kind in field_rules.SERIES:
@@ -134,7 +135,9 @@ def _read_loads(
     """The table's rows and each bus's load. Other tables' `located` rows say what buses there are.
     After a fault the loads are all `REPORTED`, or they would also fail to add up."""
     cells = (values.get(column) for _, values in located for column in field_rules.BUSES)
-    buses = {bus for cell in cells if isinstance(bus := field_rules.tidied({"bus": cell})["bus"], str)}
+    buses = {
+        bus for cell in cells if isinstance(bus := field_rules.tidied({"bus": cell})["bus"], str)
+    }
     faults_before = len(findings.faults)
     rows, loads = _read_columns(read, Expected("loads", buses), demand, findings)
     if len(findings.faults) > faults_before or (rows and not loads and findings.faults):
@@ -149,14 +152,14 @@ def _read_columns(
     kind = expected.kind
     if not (rows := _read(read, expected, findings)):
         return [], {}
-    rows, start = in_time_order(rows, findings)
+    rows, timeline = in_time_order(rows, findings)
     if any(values.get("hour") is REPORTED for _, values in (*rows, *demand[0])):
         return rows, {}
     if len(rows) != len(demand[0]):
         cause = f"{kind} has {len(rows):,} hours, but demand has {len(demand[0]):,}"
         findings.faults.append(f"{rows[-1].place}: {cause}")
         return rows, {}
-    if start and demand[1] and start[0] == demand[1][0] and start != demand[1]:
+    if (start := timeline.start) and demand[1] and start[0] == demand[1][0] and start != demand[1]:
         findings.faults.append(f"{rows[0].place}: {kind} and demand start at different times")
     columns = {}
     for (name,) in (column for column in rows[0].values if isinstance(column, tuple)):

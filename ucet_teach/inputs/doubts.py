@@ -156,7 +156,7 @@ def _about_lines(case: Case) -> Iterator[str]:
         yield f"the limit of line {closed[0]!r} is 0, so it carries nothing; empty means no limit"
     if len(case.lines) > 1 and not any(line.reactance for line in case.lines):
         yield "no line has a reactance, so all are read as links, whose flows are chosen freely"
-    in_use = {*case.loads, *(part.bus for part in (*case.units, *case.storage))}
+    in_use = {*case.loads, *(unit.bus for unit in case.units), *(s.bus for s in case.storage)}
     ends = Counter(bus for line in case.lines for bus in (line.from_bus, line.to_bus))
     for bus in (bus for bus, lines in ends.items() if lines == 1 and bus not in in_use):
         yield f"one line ends at bus {bus!r}, and nothing else is there; is its name misspelt?"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from ..case import Case
 
@@ -19,6 +20,7 @@ class Findings:
     # Each currency and unit of mass that a heading names, with the first place to name it.
     currencies: dict[str, str] = field(default_factory=dict)
     masses: dict[str, str] = field(default_factory=dict)
+    times: list[datetime] = field(default_factory=list)  # of the demand's hours, if it has dates
 
     def warnings(self) -> list[str]:
         surplus = len(self.notes) - MAX_WARNINGS

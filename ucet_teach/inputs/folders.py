@@ -28,8 +28,8 @@ from .layout import Expected, Row, Table
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
 
-def read_folder(folder: Path) -> Case:
-    findings, names = Findings(), _file_names(folder)
+def read_folder(folder: Path, findings: Findings | None = None) -> Case:
+    findings, names = findings or Findings(), _file_names(folder)
     # Units.CSV opens on Windows and macOS, so it should everywhere. An exact name sorts last.
     files = {kind: name for name in names for kind in TABLES if name.lower() == f"{kind}.csv"}
     misnamed = {

@@ -14,6 +14,7 @@ from .spreadsheet import readings
 
 HOUR, DAY = 60, 24 * 60  # all times here are in minutes
 FIRST_SERIAL_DAY = 20_000  # a spreadsheet may save a timestamp as days since 1900; this is in 1954
+SERIAL_DAY_ZERO = date(1899, 12, 30).toordinal()
 
 _NUMBERED = re.compile(r"(?:h|he|hr|hour|t) ?(\d{1,5})|(\d{1,5}) ?h")
 _CLOCK = re.compile(r"(\d{1,4})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?")
@@ -31,6 +32,14 @@ class Timeline(NamedTuple):
     order: list[int]  # the rows, earliest first
     faults: list[tuple[int, str]]  # each with its row
     start: tuple[str, int] | None = None  # the style and the first time, unless hours are numbered
+    clock_times: Sequence[int | None] = ()  # of each row as its clock shows it, if there are dates
+
+    def times(self) -> list[datetime]:
+        """The rows' dates and times in order, or none if they have no dates."""
+        minutes = [self.clock_times[row] for row in self.order] if self.clock_times else []
+        with suppress(OverflowError):
+            return [datetime.min + timedelta(minutes=m - DAY) for m in minutes if m is not None]
+        return []
 
 
 def timeline(cells: Sequence[Any]) -> Timeline:
@@ -38,7 +47,9 @@ def timeline(cells: Sequence[Any]) -> Timeline:
     texts = [_text(cell) for cell in cells]
     numbers = [_hour_number(cell, text) for cell, text in zip(cells, texts, strict=True)]
     if all(type(n) in (int, float) and n > FIRST_SERIAL_DAY for n in numbers):
-        return _stepped([round(min(n, 1e9) * DAY) for n in numbers], texts, "serial")
+        minutes = [round(min(n, 1e9) * DAY) for n in numbers]
+        clock_times = [since + SERIAL_DAY_ZERO * DAY for since in minutes]
+        return _stepped(minutes, texts, "serial")._replace(clock_times=clock_times)
     if not any(re.search(r"\d:\d|\dh\d|\d ?[ap]\.?m|\d{4}[-/.]\d\d?[-/.]", t) for t in texts):
         return _numbered(numbers)
     clocks = [_clock(text) for text in texts]
@@ -48,7 +59,9 @@ def timeline(cells: Sequence[Any]) -> Timeline:
     for form in _DATE_FORMATS:
         if (stamps := [_stamp(texts[0], form)])[0] is not None or not attempts:
             stamps += [_stamp(text, form) for text in texts[1:]]
-            attempts.append(_stepped(stamps, texts, "timestamp"))
+            in_utc = [stamp[0] - stamp[1] if stamp else None for stamp in stamps]
+            line = _stepped(in_utc, texts, "timestamp")
+            attempts.append(line._replace(clock_times=[s[0] if s else None for s in stamps]))
     return min(attempts, key=lambda attempt: (attempt.start is None, len(attempt.faults)))
 
 
@@ -132,8 +145,8 @@ def _by_clock(clocks: list[int | None], texts: list[str]) -> Timeline:
     return min((_stepped(way, texts, "clock") for way in ways), key=lambda way: len(way.faults))
 
 
-def _stamp(text: str, form: str) -> int | None:
-    """Minutes since the year 1, in UTC if the text gives its offset."""
+def _stamp(text: str, form: str) -> tuple[int, int] | None:
+    """Minutes since the year 1, and by how many of them the text says that it is ahead of UTC."""
     match = _STAMP.fullmatch(text)
     day, clock, zone = match.groups() if match else (text, "0:00", None)
     with suppress(ValueError):
@@ -141,7 +154,7 @@ def _stamp(text: str, form: str) -> int | None:
         if (minutes := _clock(clock.strip())) is not None:
             digits = re.sub(r"\D", "", zone or "").ljust(4, "0")
             ahead = (int(digits[:2]) * HOUR + int(digits[2:])) * (-1 if "-" in (zone or "") else 1)
-            return midnight.toordinal() * DAY + minutes - ahead
+            return midnight.toordinal() * DAY + minutes, ahead
     return None
 
 

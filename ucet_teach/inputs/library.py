@@ -13,13 +13,14 @@ from pathlib import Path
 from ..case import Case
 from ..case.checks import copy_names, unknown
 from ..errors import InputError
-from .findings import announced
+from .dates import First, first_hour
+from .findings import Findings, announced
 from .folders import read_folder
 from .paper_cases import INSTANCES, paper_case
 from .pglib import read_pglib
+from .rts_gmlc import data_folder, read_rts_gmlc
 from .workbooks import read_workbook
 
-_FILE_READERS = {".json": read_pglib, ".xlsx": read_workbook, ".xlsm": read_workbook}
 _PAPER = {f"paper-{n:02}{suffix}": n for suffix in ("", "-mw") for n in INSTANCES}
 
 
@@ -47,33 +48,45 @@ def describe(name: str) -> str:
 
 
 def load(
-    name_or_folder: str | os.PathLike[str], first: int | None = None, hours: int | None = None
+    name_or_folder: str | os.PathLike[str], first: First = None, hours: int | None = None
 ) -> Case:
-    """A built-in case by name, or the case in a folder, an .xlsx workbook or a pglib-uc file.
+    """A built-in case by name, or the case in a folder, an .xlsx workbook, a pglib-uc file or
+    RTS-GMLC's `RTS_Data` folder.
 
     A `Path` never means a built-in case. A name that is both a built-in case and a folder
     holding a different case is refused. `first` and `hours` choose a `Case.window` of it.
+    Where the source has dates, `first` may be one. Of RTS-GMLC, `hours` is 24 unless told.
     """
-    case = _whole_case(name_or_folder)
-    return announced(case if first is None and hours is None else case.window(first, hours))
-
-
-def _whole_case(name_or_folder: str | os.PathLike[str]) -> Case:
     if not isinstance(name_or_folder, str | os.PathLike) or not name_or_folder:
         raise InputError(f"expected a case's name or folder, not {name_or_folder!r:.60}")
-    folder = Path(os.path.expanduser(name_or_folder))
+    path, findings = Path(os.path.expanduser(name_or_folder)), Findings()
     if isinstance(name_or_folder, str) and name_or_folder in case_names():
-        return _built_in(name_or_folder)
+        case = _built_in(name_or_folder)
+    elif os.path.isdir(path) and not _has_units(path) and (published := data_folder(path)):
+        return announced(read_rts_gmlc(published, first, hours))
+    else:
+        case = _from_files(os.fspath(name_or_folder), path, findings)
+    if first is not None or hours is not None:
+        case = case.window(first_hour(first, findings.times, case.name), hours)
+    return announced(case)
+
+
+def _has_units(folder: Path) -> bool:
+    return any(path.name.lower() == "units.csv" for path in folder.glob("*"))
+
+
+def _from_files(name: str, folder: Path, findings: Findings) -> Case:
     if os.path.isdir(folder):
-        return read_folder(folder)
-    if read := _FILE_READERS.get(folder.suffix.lower()):
-        return read(folder)
+        return read_folder(folder, findings)
+    if folder.suffix.lower() in (".xlsx", ".xlsm"):
+        return read_workbook(folder, findings)
+    if folder.suffix.lower() == ".json":
+        return read_pglib(folder)
     if os.path.exists(folder):
         raise InputError(
             f"{folder} is a file, but neither an .xlsx workbook nor a pglib-uc .json file; "
             "for CSV, give the folder that holds units.csv and demand.csv"
         )
-    name = os.fspath(name_or_folder)
     padded = re.sub(r"(?<!\d)(?=\d(?!\d))", "0", name)  # paper-1 is nearer paper-01 than paper-21
     raise InputError(unknown("folder or built-in case", name, case_names(), padded.lower()))
 
@@ -83,7 +96,7 @@ def _built_in(name: str) -> Case:
         case = paper_case(resource("data") / "benchmark", _PAPER[name], in_mw=name.endswith("-mw"))
     else:
         case = read_folder(resource("data") / "cases" / name)
-    if not any(path.name.lower() == "units.csv" for path in Path(name).glob("*")):
+    if not _has_units(Path(name)):
         return case
     with suppress(InputError):
         theirs = read_folder(Path(name))

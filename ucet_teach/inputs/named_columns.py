@@ -31,7 +31,7 @@ def match_names(
         is_clock = not text or headings.understood(text, kind).meanings
         is_other = is_clock or not any(map(is_number, table.column(position)))
         if kind == "loads" and not name:  # the case's checks judge whether there is such a bus
-            is_other = is_other or TOTAL.search(text)
+            is_other = is_other or bool(TOTAL.search(text))
             name, heading = (None, heading) if is_other else _new_bus(text)
         if position == hour or not name:
             if is_other:

@@ -12,6 +12,7 @@ from . import hours
 from .cells import is_empty, is_number, read_flag, read_label, read_pairs
 from .columns import OPTIONAL_LABELS, TAKE_PERCENT
 from .findings import Findings
+from .hours import Timeline
 from .layout import Table, unescaped
 from .matching import Match
 from .measures import UNSTATED, Measure, converted
@@ -114,11 +115,11 @@ def _number(cell: Any, column: Any, measure: Measure, numbers: NumberReader) -> 
     return converted(float(cell), measure.size) if measure.size != 1 else cell
 
 
-def in_time_order(rows: list[Record], findings: Findings) -> tuple[list[Record], Any]:
-    """The rows of an hourly table, earliest first, and the time at which they start."""
+def in_time_order(rows: list[Record], findings: Findings) -> tuple[list[Record], Timeline]:
+    """The rows of an hourly table, earliest first, and their times."""
     cells = [values.get("hour", number) for number, (_, values) in enumerate(rows, start=1)]
     if any(cell is REPORTED for cell in cells):
-        return rows, None
+        return rows, Timeline([], [])
     cells = ["" if cell is EMPTY else cell for cell in cells]
     line = hours.timeline(cells)
     if "date" in rows[0].values:
@@ -130,4 +131,4 @@ def in_time_order(rows: list[Record], findings: Findings) -> tuple[list[Record],
         elif not line.faults:
             findings.notes.append(f"{rows[0].place}: ignoring the dates, and going by the hours")
     findings.faults += [f"{rows[row].at('hour')}: {cause}" for row, cause in line.faults]
-    return [rows[row] for row in line.order], line.start
+    return [rows[row] for row in line.order], line

@@ -31,8 +31,8 @@ SHEET_ALIASES = {"generators": "units", "load": "demand", "carbonmarket": "marke
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(?!\2")\d+)"')  # over several rows
 
 
-def read_workbook(path: Path) -> Case:
-    findings = Findings()
+def read_workbook(path: Path, findings: Findings | None = None) -> Case:
+    findings = findings or Findings()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's are about styles and other trimmings

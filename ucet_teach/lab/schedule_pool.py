@@ -45,8 +45,9 @@ class SchedulePool:
         self.whole = Part.whole(self._working)
         if self.whole.system.components:
             raise InputError(
-                f"check_cut varies only the units' schedules, and {case.name} has stores or "
-                "shedding. Check on a case without them: case.vary(storage=[], shed_price=[])"
+                f"check_cut varies only the units' schedules, and {case.name} has stores, "
+                "shedding or a network. Check on a case without them: "
+                "case.vary(storage=[], shed_price=[], lines=[])"
             )
         self.schedules: list[Schedule] = []
         best = solve(

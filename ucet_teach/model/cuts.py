@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra import Linear, Rows
+from ..algebra import Linear, Program, Rows
 from ..case import Array
 from ..errors import InputError
 from . import tight_rows

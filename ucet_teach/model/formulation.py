@@ -63,7 +63,7 @@ class Model(Assembly):
         hours = len(system.demand)
         super().__init__(hours, Names(len(fleet), hours, names), scale)
         self.fleet, self.system, self.tight, self.pieces = fleet, system, tight, pieces
-        self.buses = system.buses
+        self.buses = system.network.case.buses if system.network else ()
         window = min(np.maximum(fleet.min_up, fleet.cold_after).max(), hours)
         if len(fleet) * hours * (ENTRIES_PER_HOUR + window * (commitment is None)) > MOST_ENTRIES:
             raise TooLarge(f"{len(fleet):,} groups × {hours:,} hours is too large a model")

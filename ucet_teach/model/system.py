@@ -32,7 +32,6 @@ class System:
     curtailable: Array = field(default_factory=lambda: np.zeros(1))
     ramping_reserve: Array = field(default_factory=lambda: np.zeros(1))
     components: tuple[Component, ...] = ()  # any beside the fleet, renewables and the market
-    buses: tuple[str, ...] = ()  # none, unless there is a network
 
     def __post_init__(self) -> None:
         for name in ("curtailable", "ramping_reserve"):
@@ -43,20 +42,22 @@ class System:
         least, most = (limit.sum(axis=0) for limit in renewable_limits(case))
         demand, reserve = np.array(case.demand, float), np.array(case.reserve, float)
         ramping, components = np.array(case.ramping_reserve), list[Component]()
-        curtailable, buses = most - least, list[str]()
+        curtailable = most - least
         if case.storage:
             components.append(Storage(case.storage, case.bus_rows(s.bus for s in case.storage)))
         if case.has_network:
             components += [RenewablesByBus(case), Network(case)]
-            curtailable, buses = 0 * curtailable, case.buses
+            curtailable = 0 * curtailable
         if case.shed_price:
             components.append(Shedding(case))
-        return System(
-            demand - most, reserve, case.market, curtailable, ramping, (*components,), (*buses,)
-        )
+        return System(demand - most, reserve, case.market, curtailable, ramping, (*components,))
 
     def including(self, component: Component) -> System:
         return replace(self, components=(*self.components, component))
+
+    @property
+    def network(self) -> Network | None:
+        return next((part for part in self.components if isinstance(part, Network)), None)
 
     @property
     def stands_alone(self) -> bool:

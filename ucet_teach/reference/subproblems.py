@@ -8,8 +8,8 @@ from typing import Any
 import mip
 import numpy as np
 
-from ..result.ledger import Ledger
 from ..result import Prices
+from ..result.ledger import Ledger
 from .cbc import optimize
 from .cuts import Point, add_squares, g, perspective_cut
 

@@ -11,8 +11,7 @@ from matplotlib.ticker import PercentFormatter
 
 from ..errors import InputError
 from .chart import COLORS, axes, hour_axis, legend, short
-from .outcome import Result, counted
-from .outcome import FULL, _bus_prices as bus_price_array, line_loading as loading_of, price_columns
+from .outcome import Result, congestion_of, price_columns
 
 _MOST_LINES = 15
 _MOST_BUSES = 6  # a colour each; with more, the dearest and the cheapest stand for the rest
@@ -24,10 +23,10 @@ def line_loading(result: Result, ax: Axes | None = None) -> Axes:
 
     Of more than 15 lines, the fullest are shown.
     """
-    loading, case = loading_of(result), result.case
+    congestion, case = congestion_of(result), result.case
     if not case.lines:
         raise InputError(f"the case {case.name} has no lines")
-    is_full = loading >= FULL
+    loading, is_full = congestion.loading(), congestion.is_full()
     shown, ylabel = np.arange(len(case.lines)), "Line"
     if len(shown) > _MOST_LINES:
         shown = np.lexsort((-loading.max(axis=1), -is_full.sum(axis=1)))[:_MOST_LINES]
@@ -35,11 +34,19 @@ def line_loading(result: Result, ax: Axes | None = None) -> Axes:
     ax = axes(ax, f"Line loading: {short(case.name)}", "Hour", ylabel)
     edges = (0.5, case.hours + 0.5, len(shown) - 0.5, -0.5)
     image = ax.imshow(
-        loading[shown], "YlOrBr", vmin=0, vmax=1, aspect="auto", interpolation="nearest", extent=edges
+        loading[shown],
+        "YlOrBr",
+        vmin=0,
+        vmax=1,
+        aspect="auto",
+        interpolation="nearest",
+        extent=edges,
     )
     rows, hours = np.nonzero(is_full[shown])
     ax.plot(hours + 1, rows, "o", color="white", markersize=min(5, max(1, 200 / case.hours)))
-    ax.set_yticks(range(len(shown)), [short(case.lines[k].name) for k in shown], parse_math=False)
+    ax.set_yticks(
+        range(len(shown)), [short(case.lines[int(k)].name) for k in shown], parse_math=False
+    )
     ax.grid(False)
     label = "Flow as a share of the limit (a dot: full)"
     ax.figure.colorbar(image, ax=ax, label=label, format=PercentFormatter(1))
@@ -51,7 +58,7 @@ def bus_prices(result: Result, ax: Axes | None = None) -> Axes:
     """Trace the price at each bus. Of more than six buses, show the range of all, their mean,
     and the two that are dearest and cheapest over the horizon."""
     mean, case = price_columns(result)["energy"], result.case
-    prices, edges = bus_price_array(result), np.arange(case.hours + 1) + 0.5
+    prices, edges = congestion_of(result).prices, np.arange(case.hours + 1) + 0.5
     ax = axes(ax, f"Bus prices: {short(case.name)}", "Hour", "Energy price ($/MWh)")
     labels = dict(enumerate(map(short, case.buses)))
     entries: list[tuple[Artist, str]] = []

@@ -20,6 +20,8 @@ from ..case.tally import Tally
 from ..errors import InputError
 from .accounts import Books
 from .carrying import continued
+from .columns import Columns, by_hour
+from .congestion import Congestion
 from .prices import Prices
 
 if TYPE_CHECKING:
@@ -28,7 +30,6 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 FIGURES = ("cost", "quadratic_cost", "lower_bound", "emissions", "bought", "sold", "seconds")
 NOISE = 1e-9  # fewer MW than this share of the peak demand are a solver's rounding
-FULL = 1 - 1e-6  # a line with this loading is at its limit
 INTERRUPTED = "interrupted"  # how a result's message begins after Ctrl-C
 
 
@@ -116,7 +117,7 @@ class Result:
     @property
     def congestion_rent(self) -> float | None:
         """What the loads pay beyond what the suppliers earn, each at its own bus's price."""
-        return None if self.prices is None else float(line_rents(self).sum())
+        return None if self.prices is None else float(congestion_of(self).rents().sum())
 
     @property
     def free_allowances(self) -> float | None:
@@ -194,14 +195,14 @@ class Result:
         the limit) and `rent` (the flow times the rise in price along it)."""
         from ..frames import Frame
 
-        return Frame(line_columns(self))
+        return Frame(congestion_of(self).line_columns())
 
     def buses_frame(self) -> pd.DataFrame:
         """One row per bus and hour: `bus`, `hour` (from 1), `load` and `shed` (MW), `injection`
         (the MW that its lines carry away) and `price` per MWh."""
         from ..frames import Frame
 
-        return Frame(bus_columns(self))
+        return Frame(congestion_of(self).bus_columns())
 
     def prices_frame(self) -> pd.DataFrame:
         """One row per hour: `hour` (from 1), `energy` per MWh, and `carbon` per tonne."""
@@ -348,6 +349,13 @@ def books_of(result: Result) -> Books:
     return books("exact")
 
 
+def congestion_of(result: Result) -> Congestion:
+    """What the network's figures need, or an InputError if there is no schedule."""
+    (_, power), case = schedule_of(result), result.case
+    prices = result.prices or Prices(np.full(case.hours, np.nan), np.nan)
+    return Congestion(case, power, flows_of(result), prices.by_bus(case))
+
+
 def _flow_keys(result: Result) -> dict[str, Any]:
     """The part of the JSON object on stores, lines, shedding and an extension."""
     keys: dict[str, Any] = {"storage": [], "lines": [], "shed": {}, "added": None, "values": {}}
@@ -389,7 +397,7 @@ def _network_facts(result: Result) -> dict[str, str]:
     case = result.case
     if not case.lines:
         return {}
-    full = int((line_loading(result).max(axis=1) >= FULL).sum())
+    full = int(congestion_of(result).is_full().any(axis=1).sum())
     size = f"{len(case.buses):,} buses and {counted(len(case.lines), 'line')}"
     facts = {"Network": f"{size}, of which {full or 'none'} at the limit in some hour"}
     if result.prices is not None:
@@ -419,69 +427,26 @@ def _flow_facts(case: Case, flows: Flows) -> dict[str, str]:
     return facts
 
 
-def schedule_columns(result: Result) -> dict[str, list[Any]]:
+def schedule_columns(result: Result) -> Columns:
     """The schedule as the columns of a table with one row per physical unit and hour."""
     on, power = schedule_of(result)
-    return _by_hour("unit", result.case.unit_names, on=on, power=power)
+    return by_hour("unit", result.case.unit_names, on=on, power=power)
 
 
-def storage_columns(result: Result) -> dict[str, list[Any]]:
+def storage_columns(result: Result) -> Columns:
     """The stores' schedule as the columns of a table with one row per store and hour."""
     flows, case = flows_of(result), result.case
     hourly = {"charge": flows.charge, "discharge": flows.discharge, "level": flows.levels(case)}
-    return _by_hour("store", [store.name for store in case.storage], **hourly)
+    return by_hour("store", [store.name for store in case.storage], **hourly)
 
 
-def shed_columns(result: Result) -> dict[str, list[Any]]:
+def shed_columns(result: Result) -> Columns:
     """The load shed as the columns of a table with one row per bus and hour."""
     buses = shedding_buses(result.case)
-    return _by_hour("bus", buses, shed=flows_of(result).shed_by_bus[: len(buses)])
+    return by_hour("bus", buses, shed=flows_of(result).shed_by_bus[: len(buses)])
 
 
-def line_columns(result: Result) -> dict[str, list[Any]]:
-    """The flows as the columns of a table with one row per line and hour."""
-    flow, names = flows_of(result).flow, [line.name for line in result.case.lines]
-    return _by_hour("line", names, flow=flow, loading=line_loading(result), rent=line_rents(result))
-
-
-def bus_columns(result: Result) -> dict[str, list[Any]]:
-    """The columns of a table with one row per bus and hour."""
-    (_, power), flows, case = schedule_of(result), flows_of(result), result.case
-    injection, price = flows.injections(case, power), _bus_prices(result)
-    hourly = {"load": case.bus_loads(), "shed": flows.shed_by_bus, "injection": injection}
-    return _by_hour("bus", case.buses, **hourly, price=price)
-
-
-def line_loading(result: Result) -> Array:
-    """Lines × hours: each flow as a share of its limit. A limit of 0 is always reached."""
-    limits = np.array([line.limit for line in result.case.lines]).reshape(-1, 1)
-    flow = abs(flows_of(result).flow)
-    return np.divide(flow, limits, out=np.ones(flow.shape), where=limits > 0)
-
-
-def line_rents(result: Result) -> Array:
-    """Lines × hours: what a flow gains in worth between its two buses."""
-    prices, (starts, ends) = _bus_prices(result), result.case.line_ends()
-    return flows_of(result).flow * (prices[ends] - prices[starts]) + 0.0
-
-
-def _bus_prices(result: Result) -> Array:
-    """Buses × hours, with NaN for a result that has no prices."""
-    case = result.case
-    return (result.prices or Prices(np.full(case.hours, np.nan), np.nan)).by_bus(case)
-
-
-def _by_hour(noun: str, names: list[str], **hourly: NDArray[Any]) -> dict[str, list[Any]]:
-    """The columns of a table with one row per name and hour, from arrays of names × hours."""
-    hours = next(iter(hourly.values())).shape[1]
-    return {
-        noun: [name for name in names for _ in range(hours)],
-        "hour": list(range(1, hours + 1)) * len(names),
-        **{column: values.ravel().tolist() for column, values in hourly.items()},
-    }
-
-
-def price_columns(result: Result) -> dict[str, list[Any]]:
+def price_columns(result: Result) -> Columns:
     """The prices as the columns of a table with one row per hour, or an InputError."""
     schedule_of(result)
     if result.prices is None:

@@ -25,7 +25,9 @@ class Prices(_Pair):
 
     buses: Mapping[str, Array] = MappingProxyType({})
 
-    def __new__(cls, energy: Array, carbon: float, buses: Mapping[str, Array] | None = None) -> Self:
+    def __new__(
+        cls, energy: Array, carbon: float, buses: Mapping[str, Array] | None = None
+    ) -> Self:
         prices = super().__new__(cls, energy, carbon)
         prices.buses = dict(buses or {})
         return prices

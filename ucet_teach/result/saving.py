@@ -28,9 +28,8 @@ from .outcome import (
     Status,
     Step,
     books_of,
-    bus_columns,
+    congestion_of,
     json_ready,
-    line_columns,
     price_columns,
     schedule_columns,
     shed_columns,
@@ -42,7 +41,13 @@ from .prices import Prices
 T = TypeVar("T")
 
 FORMAT_VERSION = 5
-PICTURES = ("dispatch.png", "storage-levels.png", "prices.png", "line-loading.png", "bus-prices.png")
+PICTURES = (
+    "dispatch.png",
+    "storage-levels.png",
+    "prices.png",
+    "line-loading.png",
+    "bus-prices.png",
+)
 FILES = ("result.json", *RESULT_TABLES, *PICTURES)
 MAX_RESULT_BYTES = 1_000_000_000  # about three times the result of the largest case allowed
 
@@ -63,8 +68,8 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
         if result.case.shed_price:
             contents["schedule-shed.csv"] = _table(shed_columns(result))
         if result.case.lines:
-            contents["schedule-lines.csv"] = _table(line_columns(result))
-            contents["schedule-buses.csv"] = _table(bus_columns(result))
+            contents["schedule-lines.csv"] = _table(congestion_of(result).line_columns())
+            contents["schedule-buses.csv"] = _table(congestion_of(result).bus_columns())
             contents["line-loading.png"] = picture(network_pictures.line_loading, result)
     if result.prices is not None:
         contents["prices.csv"] = _table(price_columns(result))
@@ -274,7 +279,9 @@ def _case(record: dict[str, Any]) -> Case:
         shed_price=[math.inf if price is None else price for price in record["shed_price"]],
         storage=[Store(**store) for store in record["storage"]],
         loads=record["loads"],
-        lines=[Line(**line | with_infinities({"limit": line["limit"]})) for line in record["lines"]],
+        lines=[
+            Line(**line | with_infinities({"limit": line["limit"]})) for line in record["lines"]
+        ],
         warnings=record["warnings"],
         market=Market(**with_infinities(record["market"])),
     )

@@ -91,7 +91,8 @@ def finders(stage: Stage) -> list[Finder]:
         chosen.append(Dive(stage))
     if has_boxes:
         wide = REACH[2:] if part.is_whole and run.guide is None else ()
-        chosen += [InBox(stage, REACH[0]), (InBoxUnlessWide if on_totals else InBox)(stage, REACH[1])]
+        in_box = InBoxUnlessWide if on_totals else InBox
+        chosen += [in_box(stage, reach) for reach in REACH[:2]]
         chosen += on_totals + [InBox(stage, reach) for reach in wide]
     elif settings.ellipsoid and not settings.early_stops:
         chosen.append(InBox(stage, None))

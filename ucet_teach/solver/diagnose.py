@@ -7,17 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..case import Array, Market
+from ..case import Market
 from ..case.scale import Scale
 from ..case.validate import RELATIVE_TOLERANCE, TONNE_TOLERANCE
 from ..engine import Engine, Limits
 from ..model import Model
 from ..model.components import Assembly, Component
-from ..model.components.assembly import Finding, Loosened
 from ..model.components.market import Trading
 from ..model.cuts import OuterApproximation, per_term
 from ..model.extension import UserRules
 from ..model.fleet import Fleet, System
+from ..model.network import LooseNetwork
 from .decomposition.pricing import price
 from .run import Run
 from .settings import SMALLEST, Settings
@@ -78,11 +78,12 @@ def explain(run: Run) -> str:
         return run.model(replace(run.whole, system=system), run.labels, tight=True, pieces=1)
 
     unlimited, slack = replace(system, market=replace(system.market, buy_limit=np.inf)), _Slack()
-    loose = replace(unlimited, components=tuple(c.loosened() for c in system.components))
+    network = LooseNetwork(run.case) if system.network else None
+    components = (network if network and c is system.network else c for c in system.components)
+    loose = replace(unlimited, components=tuple(components))
     reason = _least_violation(model_of(loose.including(slack)), slack, run.engine, run.scale)
-    for component in loose.components:
-        if isinstance(component, Loosened) and not reason:
-            reason = _least_loosening(model_of(loose), component, run.engine, run.scale)
+    if network and not reason:
+        reason = _least_overload(model_of(loose), network, run.engine, run.scale)
     return reason or _least_emissions(model_of(system), run.engine, run.scale)
 
 
@@ -119,16 +120,15 @@ def _least_violation(m: Model, slack: _Slack, engine: Engine, scale: Scale) -> s
     )
 
 
-def _least_loosening(m: Model, loosened: Loosened, engine: Engine, scale: Scale) -> str:
+def _least_overload(m: Model, network: LooseNetwork, engine: Engine, scale: Scale) -> str:
     """By LP if that shows the cause, and else with whole units."""
-    found = engine.lp(m.program, loosened.violation)
+    found = engine.lp(m.program, network.violation)
     if found.bound < NOISE or m.u.size <= SMALLEST:
         limits = Limits(engine.remaining / 4, relative_gap=SHORTAGE_GAP)
-        found = engine.milp_with_lazy_rows(m.program, loosened.violation, limits)
+        found = engine.milp_with_lazy_rows(m.program, network.violation, limits)
     if found.x is None or found.bound < NOISE / 10:
         return ""
-    cause, findings = loosened.findings(m, found.x)
-    return f"{cause}; at best, {_report(scale, *findings)}"
+    return f"{network.cause}; at best, {_report(scale, *network.findings(m, found.x))}"
 
 
 def _least_emissions(m: Model, engine: Engine, scale: Scale) -> str:
@@ -184,7 +184,7 @@ def _excess(f: Fleet, least: float, cap: float, scale: Scale) -> str:
     )
 
 
-def _report(scale: Scale, *findings: Finding) -> str:
+def _report(scale: Scale, *findings: tuple[Array, str]) -> str:
     lines = sorted(
         (t, f"hour {t + 1} {text.format(_amount(amounts[t] * scale.power))}")
         for amounts, text in findings

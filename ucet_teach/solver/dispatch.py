@@ -31,6 +31,7 @@ FINEST = 1e-10  # the tightest tolerance that the LP solvers take
 IDLE_ROUNDS, SMALL_ERROR = 5, 1e-6  # so many rounds without progress, this near, end the cutting
 EXACT = 1e-9  # of a row or of the cost: what must hold here, if the validator is to agree
 NODES = 200  # for the components' integer variables, which rounding mostly settles
+MOST_ENTRIES = 300_000  # in the rows of such a MILP; CBC can take minutes over a larger one
 
 
 class Dispatch:
@@ -43,7 +44,6 @@ class Dispatch:
         self.prices: Prices | None = None
         self.rest = np.zeros(0)  # the variables of the further components
         self._lp_tolerance = LP_TOLERANCE
-        self._solved = m.program  # or the copy of it in which the last LP had its integers fixed
 
     @staticmethod
     def of(
@@ -138,17 +138,32 @@ class Dispatch:
         return lp
 
     def _solve(self, engine: Engine, objective: Linear, money: float = 0.0) -> Solution:
-        """The LP. If its solution cannot be rounded, a MILP first fixes the integers."""
+        """The LP. If its solution cannot be rounded, a MILP first fixes the integers, unless
+        the model is too large for one."""
         m, columns = self.model, self.model.integer_columns
-        self._solved, lp = m.program, engine.lp(m.program, objective, self._lp_tolerance)
+        lp = engine.lp(m.program, objective, self._lp_tolerance)
         if lp.x is None or len(columns) == 0 or m.round_integers(lp.x, EXACT) is not None:
             return lp
+        if sum(rows.matrix.nnz for rows in m.program.blocks) > MOST_ENTRIES:
+            return self._dive(engine, objective, lp)
         limits = Limits(absolute_gap=money, relative_gap=EXACT, nodes=NODES, proof=False)
         if (x := engine.milp_with_lazy_rows(m.program, objective, limits).x) is None:
             return Solution("stopped")
-        self._solved = fixed = m.program.copy()
-        fixed.lower[columns] = fixed.upper[columns] = x[columns].round()
-        return engine.lp(fixed, objective, self._lp_tolerance)
+        lower, upper = m.program.lower.copy(), m.program.upper.copy()
+        lower[columns] = upper[columns] = x[columns].round()
+        return engine.lp_within(m.program, objective, lower, upper, self._lp_tolerance)
+
+    def _dive(self, engine: Engine, objective: Linear, lp: Solution) -> Solution:
+        """Fix each integer variable that the LP leaves fractional at its nearest value."""
+        m, columns = self.model, self.model.integer_columns
+        lower, upper = m.program.lower.copy(), m.program.upper.copy()
+        while lp.x is not None and m.round_integers(lp.x, EXACT) is None:
+            is_open = (lp.x[columns] % 1 != 0) & (lower[columns] < upper[columns])
+            if len(chosen := columns[is_open]) == 0:
+                break
+            lower[chosen] = upper[chosen] = lp.x[chosen].round()
+            lp = engine.lp_within(m.program, objective, lower, upper, self._lp_tolerance)
+        return lp
 
     def _prices(self, duals: Array | None) -> Prices | None:
         """The multipliers of (6) and (19). More demand also needs more capacity, in (7)."""
@@ -157,7 +172,7 @@ class Dispatch:
         dual = partial(self.model.program.duals_of, duals=duals)
         energy = dual("balance") - dual("reserve") + 0.0
         for component in self.model.system.components:
-            energy = component.energy_prices(energy, self._solved, duals)
+            energy = component.energy_prices(energy, self.model.program, duals)
         return Prices(energy, 0.0 - float(dual("cap")))
 
     def _net_emissions(self, x: Array) -> float:

@@ -14,8 +14,10 @@ import numpy as np
 
 from ..model.components import Component
 from ..model.groups import blocks_of, break_up
+from ..model.network import Network
 from .branching.pooling import worth_pooling
 from .center_point import center_point
+from .decomposition.by_bus_prices import open_by_bus_prices
 from .decomposition.by_prices import open_by_prices
 from .decomposition.doubtful_units import cores, find_prices
 from .diagnose import explain, plain_shortage, priced_excess
@@ -129,6 +131,10 @@ def _suits_price_steps(run: Run) -> bool:
     return _suits_pricing(run) and run.settings.uses("price steps")
 
 
+def _suits_bus_prices(run: Run) -> bool:
+    return _suits_pricing(run) and run.case.has_network and run.settings.uses("bus prices")
+
+
 def _suits_cores(run: Run) -> bool:
     return _suits_pricing(run) and run.settings.uses("cores")
 
@@ -157,6 +163,10 @@ def _answers_prices(component: Component) -> bool:
     return component.answers_prices
 
 
+def _answers_bus_prices(component: Component) -> bool:
+    return component.answers_prices or isinstance(component, Network)
+
+
 def _stands_alone(component: Component) -> bool:
     return component.stands_alone
 
@@ -165,6 +175,7 @@ PHASES = (
     Phase(add_up_limits),
     Phase(begin_from_start, _has_start),
     Phase(open_by_prices, _suits_price_steps, _answers_prices),
+    Phase(open_by_bus_prices, _suits_bus_prices, _answers_bus_prices),
     Phase(roll_horizon, _suits_rolling, _stands_alone),
     Phase(solve_cores, _suits_cores, _answers_prices),
     Phase(look_at_groups, _suits_a_first_look, _stands_alone),

@@ -29,7 +29,7 @@ HEURISTICS = (
     "cheap center", "repair", "dive", "first look", "pooling", "held components",
     "tree on near twins", "rounding", "nearby search", "choice of members", "price steps",
     "quick schedules", "mixing", "fresh start", "sampling", "fine grid", "cores",
-    "dispatch after a core", "rolling horizon", "relax and fix",
+    "dispatch after a core", "bus prices", "rolling horizon", "relax and fix",
 )  # fmt: skip
 
 

@@ -171,7 +171,9 @@ def _first_hours(plan: Result, day: Case) -> Result | None:
     found = _replayed(day, on, power, Flows(**hourly), plan)
     if found.on is None:
         return None
-    prices = plan.prices and Prices.at_buses(day, plan.prices.by_bus(day)[:, kept], plan.prices.carbon)
+    prices = plan.prices and Prices.at_buses(
+        day, plan.prices.by_bus(day)[:, kept], plan.prices.carbon
+    )
     seen = f"planned with the next {counted(plan.case.hours - day.hours, 'hour')} in view"
     return replace(found, prices=prices, seconds=plan.seconds, message=seen)
 

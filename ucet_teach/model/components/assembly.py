@@ -76,29 +76,9 @@ class Component(ABC):
         """The cost of one more MWh, if more demand also moves this component's own limits."""
         return multipliers
 
-    def loosened(self) -> Component:
-        """A `Loosened` twin, if it has rules that an infeasible case should be told of by name."""
-        return self
-
     def ranges(self, hours: int) -> tuple[Array, Array]:
         """The least and the most of its supply in each hour, and then of its tonnes."""
         return Assembly.holding([self], hours).ranges_of(self)
-
-
-Finding = tuple[Array, str]  # MW by hour, and what to say of an hour, with {} for its MW
-
-
-class Loosened(Component):
-    """A component whose rules may be broken, by amounts that are variables."""
-
-    @property
-    @abstractmethod
-    def violation(self) -> Linear:
-        """Their weighted sum, in the model that it was last added to."""
-
-    @abstractmethod
-    def findings(self, m: Assembly, x: Array) -> tuple[str, list[Finding]]:
-        """What is wrong in general, and in which hours."""
 
 
 class Assembly:

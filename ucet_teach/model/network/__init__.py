@@ -1,5 +1,6 @@
 """The transmission network, as one more component. No other part of the solver knows of lines."""
 
 from .component import Network
+from .loosened import LooseNetwork
 
-__all__ = ["Network"]
+__all__ = ["LooseNetwork", "Network"]

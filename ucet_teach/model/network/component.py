@@ -14,6 +14,7 @@ from ..components.renewables import renewable_limits
 from .injections import Injections
 from .limits import LineLimits
 from .power_flow import PowerFlow
+from .tolls import Tolls
 
 ISLANDS = "island_balance"
 
@@ -21,9 +22,12 @@ ISLANDS = "island_balance"
 class Network(Component):
     """Without its tying rows it is a copper plate, so whatever leaves them out is a relaxation."""
 
+    answers_prices = False  # it needs a price at every bus: see `tolls`
+
     def __init__(self, case: Case) -> None:
         self.case, (starts, ends) = case, case.line_ends()
         reactance = np.array([line.reactance or 0.0 for line in case.lines])
+        self.names = np.array([line.name for line in case.lines], dtype=object)
         self.limits = np.array([[line.limit] for line in case.lines])
         self.lines, self.links = np.flatnonzero(reactance), np.flatnonzero(reactance == 0)
         self.link_ends = starts[self.links], ends[self.links]
@@ -40,7 +44,7 @@ class Network(Component):
         self._add_links(m, self.limits[self.links])
 
     def _add_links(self, m: Assembly, limit: Array) -> Linear:
-        m.program.names.add_axis("link_", [self.case.lines[row].name for row in self.links])
+        m.program.names.add_axis("link_", self.names[self.links].tolist())
         every = np.ones((len(self.links), len(m.hour)))
         flow = m.program.variables(every, -limit, limit, name="link_flow")
         m.locate(-flow, self.link_ends[0])
@@ -52,7 +56,7 @@ class Network(Component):
 
     def _tie(self, m: Assembly, overload: Linear) -> None:
         """(6) balances the whole system, so the first island needs no row of its own."""
-        injections = Injections(m, self.net_load)
+        injections = self.injections_of(m)
         members, hours = self._other_islands(), len(m.hour)
         each_hour = np.tile(np.arange(hours), len(members))
         balance = injections.weighted(np.repeat(members, hours, axis=0), each_hour)
@@ -62,6 +66,18 @@ class Network(Component):
         )
         m.program.lazy[self] = limits
         m.program.blocks.append(limits.rows_for(self.watched))
+
+    def injections_of(self, m: Assembly) -> Injections:
+        return Injections(m, self.net_load)
+
+    def tolls(self) -> Tolls:
+        limits, shares = self.limits[self.lines], self.case.load_shares()
+        return Tolls(self.power_flow, limits, self._other_islands(), shares)
+
+    def _limits_in(self, program: Program) -> LineLimits:
+        limits = program.lazy[self]
+        assert isinstance(limits, LineLimits)
+        return limits
 
     def _other_islands(self) -> Array:
         """Islands but the first × buses: 1 where the bus belongs."""
@@ -78,13 +94,6 @@ class Network(Component):
 
     def energy_prices(self, multipliers: Array, program: Program, duals: Array) -> Array:
         """More load at a bus moves the right side of every row in which that bus has a weight."""
-        limits = program.lazy[self]
-        assert isinstance(limits, LineLimits)
         of_islands = program.duals_of(ISLANDS, duals).reshape(-1, self.case.hours)
-        congestion = limits.congestion_prices(program, duals)
+        congestion = self._limits_in(program).congestion_prices(program, duals)
         return multipliers + self._other_islands().T @ of_islands + congestion
-
-    def loosened(self) -> Component:
-        from .overloads import Overloads
-
-        return Overloads(self.case)

@@ -14,7 +14,7 @@ NOISE = 1e-11  # a smaller coefficient is what rounding left where two terms can
 
 
 class Injections:
-    """Entry bus × hours + hour of `matrix @ x + constant` is the MW that the lines must carry off."""
+    """Entry bus × hours + hour of `matrix @ x + constant` is the MW left for the lines."""
 
     def __init__(self, m: Assembly, net_load: Array) -> None:
         self.shape, hours = net_load.shape, np.arange(net_load.shape[1])

@@ -84,7 +84,7 @@ class LineLimits:
         return DIRECTIONS[directions, None] * self.power_flow.shift_factors(distinct)[which]
 
     def _blocks_in(self, program: Program) -> Iterator[tuple[slice, tuple[NDArray[np.intp], ...]]]:
-        """Each of these blocks in the program: its place among the rows, and whose limits it has."""
+        """For each such block in the program: its place among the rows, and which limits it has."""
         first = 0
         for rows in program.blocks:
             if rows in self._made:

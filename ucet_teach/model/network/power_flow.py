@@ -51,14 +51,20 @@ class PowerFlow:
             flows += self.flow_per_angle @ self._factorised.solve(unplaced[self.free])
         return flows
 
+    def charges(self, tolls: Array) -> Array:
+        """For each column of tolls on the lines' flows: what a MW injected at each bus pays."""
+        charges = np.zeros((len(self.island), tolls.shape[1]))
+        if tolls.any():
+            charges[self.free] = self._factorised.solve(self.flow_per_angle.T @ tolls)
+        return charges
+
     def shift_factors(self, lines: NDArray[np.intp]) -> Array:
         """These lines × buses: the flow that one MW injected at each bus causes.
 
         As an island's injections add up to 0, its factors may all be shifted alike. Taking out
         their median leaves zeros wherever a line does not tell most of the buses apart.
         """
-        factors = np.zeros((len(lines), len(self.island)))
-        factors[:, self.free] = self._factorised.solve(self.flow_per_angle[lines].toarray().T).T
+        factors = self.charges(1.0 * (np.arange(self.incidence.shape[0])[:, None] == lines)).T
         for row, a_bus in enumerate(abs(factors).argmax(axis=1)):
             is_inside = self.island == self.island[a_bus]
             factors[row, is_inside] -= np.quantile(factors[row, is_inside], 0.5, method="lower")

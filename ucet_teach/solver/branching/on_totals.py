@@ -17,9 +17,9 @@ from ...engine.tree import Tree
 from ...model.groups import totals
 from ...result.ledger import Schedule
 from ..finders.base import Finder, Outcome, Stage, TrialPoint, Verdict
+from ..finders.in_box import InBox
 from ..run import Run
 from ..settings import AIMS
-from ..finders.in_box import InBox
 from .members import choose_members
 from .neighbourhoods import neighbourhoods, search_near
 from .totals import with_totals
@@ -35,7 +35,9 @@ LOOSE = 8  # when a point's true cost is this many gaps above its value, the mod
 
 
 def is_wide(run: Run) -> bool:
-    return run.settings.uses("rounding") and WIDE * abs(run.bound) < run.cost - run.bound < math.inf
+    """Is there a schedule to search around, and is it far above the bound?"""
+    is_far = run.cost - run.bound > WIDE * abs(run.bound)
+    return run.settings.uses("rounding") and run.guide is not None and is_far
 
 
 class InBoxUnlessWide(InBox):

@@ -33,7 +33,9 @@ def has_near_twins(model: Model) -> bool:
     return len(model.fleet) >= TWINS * len(by_size(model.fleet.p_max[:, 0]))
 
 
-def with_totals(model: Model, polyhedron: Program, of_starts: bool = False) -> tuple[Program, Array]:
+def with_totals(
+    model: Model, polyhedron: Program, of_starts: bool = False
+) -> tuple[Program, Array]:
     """The polyhedron with an integer total for each size and hour, and every column's claim to be
     branched on: roughly the MW that it switches, or 0 if it need not be an integer.
     With `of_starts`, each group's starts over the horizon have a total too."""

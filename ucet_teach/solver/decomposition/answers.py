@@ -33,7 +33,13 @@ class Answers:
         hourly = (part + no_hours for part in (sums.supply, sums.capacity, sums.ramping))
         priced = Rows.stack([listed(*hourly, -sums.tonnes.reshape(1)) <= 0], m.program.width)
         self.matrix, self.constant = priced.matrix, -priced.limit
-        self.cost, self.fixed_cost = sums.cost.gradient(m.program.width), float(sums.cost.constant)
+        self.pay_extra(np.zeros(m.program.width), 0.0)
+
+    def pay_extra(self, per_variable: Array, lump_sum: float) -> None:
+        """From now on, count these earnings beside those at the listed prices."""
+        own = self.model.contributed.cost
+        self.cost = own.gradient(self.program.width) - per_variable
+        self.fixed_cost = float(own.constant) - lump_sum
         self._known: dict[bytes, Array | None] = {}
 
     def best(self, prices: Array) -> Array | None:

@@ -26,21 +26,45 @@ class Round(NamedTuple):
     bound: float
 
 
+class Stepper:
+    """Each price steps by its mean shortage over the root mean square, so it moves fast while the
+    shortage keeps its sign, and settles when that swings or is `slight`."""
+
+    def __init__(self, first: Array, shrink: float, slight: float = 0.0) -> None:
+        self.size, self.shrink, self.slight = first, shrink, slight
+        self.mean = self.square = self.weight = np.zeros(())
+
+    def moved(self, prices: Array, shortage: Array) -> Array:
+        self.mean = MOMENTUM * self.mean + (1 - MOMENTUM) * shortage
+        self.square = MEMORY * self.square + (1 - MEMORY) * shortage**2
+        self.weight = MEMORY * self.weight + (1 - MEMORY)
+        typical = np.sqrt(self.square / self.weight + self.slight**2).clip(1e-12)
+        moved, self.size = prices + self.size * self.mean / typical, self.shrink * self.size
+        return moved
+
+    def moved_to_zero_at_most(self, prices: Array, shortage: Array) -> Array:
+        """For prices that are mostly 0: none steps across it, or leaves it without a shortage."""
+        moved = self.moved(prices, shortage)
+        rests = (moved * prices < 0) | ((prices == 0) & (shortage == 0))
+        moved[rests] = self.mean[rests] = 0
+        return moved
+
+
 def steps(listing: PriceList, system: System, check_time: Callable[[], None]) -> Iterator[Round]:
-    """Rounds without end. Each price steps by its mean shortage over the root mean square, so it
-    moves fast while the shortage keeps its sign, and settles when that swings."""
+    """Rounds without end."""
     f, pieces = listing.fleet, listing.pieces
     prices, box = first_prices(f, system, pieces)
-    mean, square, weight, step = 0 * box, 0 * box, 0.0, FIRST_STEP * box
+    stepper = Stepper(FIRST_STEP * box, SHRINK)
     while True:
         plans = self_schedule(f, listing.named(prices), pieces, check_time, COARSE_GRID)
         yield Round(prices, plans, plans.bound.sum() + listing.system_value(prices))
-        shortage = listing.shortage(prices, plans)
-        mean = MOMENTUM * mean + (1 - MOMENTUM) * shortage
-        square = MEMORY * square + (1 - MEMORY) * shortage**2
-        weight = MEMORY * weight + (1 - MEMORY)
-        moved = prices + step * mean / np.sqrt(square / weight).clip(1e-12)
-        # The best carbon price is mostly one of the market's own, so a step stops at those.
-        carbon = prices[-1]
-        moved[-1] = listing.trading.first_quote(carbon, moved[-1]) if shortage[-1] else carbon
-        prices, step = np.maximum(moved, listing.floor), SHRINK * step
+        prices = stepped(listing, prices, plans, stepper)
+
+
+def stepped(listing: PriceList, prices: Array, plans: Plans, stepper: Stepper) -> Array:
+    """The next prices, given the units' plans at these."""
+    shortage = listing.shortage(prices, plans)
+    moved, carbon = stepper.moved(prices, shortage), prices[-1]
+    # The best carbon price is mostly one of the market's own, so a step stops at those.
+    moved[-1] = listing.trading.first_quote(carbon, moved[-1]) if shortage[-1] else carbon
+    return np.maximum(moved, listing.floor)

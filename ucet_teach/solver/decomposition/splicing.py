@@ -17,7 +17,7 @@ from .self_schedule import Multipliers
 def net_costs(f: Fleet, on: Array, p: Array, prices: Multipliers, pieces: Pieces) -> Array:
     """Each unit's cost less its earnings, hour by hour."""
     cost = on * f.fuel(p, pieces) + f.switching_costs(on) + prices.carbon * f.net_tonnes(on, p)
-    earnings = prices.energy * (f.p_min + f.span * p) + prices.capacity * f.available
+    earnings = prices.paid_to(f) * (f.p_min + f.span * p) + prices.capacity * f.available
     return cost - on * earnings - prices.ramping * f.headroom(on, p)
 
 

@@ -25,6 +25,11 @@ class Multipliers(NamedTuple):
     capacity: Array  # $/MW online in each hour, for (7)
     carbon: float  # $/t, for (14)
     ramping: Array | float = 0.0  # $/MW of ramping reserve in each hour
+    premium: Array | None = None  # in a network: $/MWh on top of `energy`, buses × hours
+
+    def paid_to(self, f: Fleet) -> Array:
+        """The price of energy in each hour, for all the units or for each."""
+        return self.energy if self.premium is None else self.energy + self.premium[f.buses]
 
     @property
     def typical(self) -> float:
@@ -43,6 +48,7 @@ class _Hours:
             np.broadcast_to(hourly, (len(f), len(prices.energy))).T[..., None]
             for hourly in (f.needed, f.floor, f.ceiling, f.available, f.span * prices.ramping)
         )
+        self.energy = np.atleast_2d(prices.paid_to(f)).T[..., None]
         self.is_limited = f.floor.any() or (f.ceiling < 1).any()
         # Between two levels the cost can dip below its chord, by this much at most.
         curvature = prices.carbon * f.c + (f.gamma if pieces == "exact" else 0)
@@ -54,7 +60,7 @@ class _Hours:
 
     def net(self, t: int) -> Array:
         """Units × levels. Reserve is the reach less the output, and only the output counts here."""
-        net = self.running - self.prices.energy[t] * self.megawatts
+        net = self.running - self.energy[t] * self.megawatts
         net += self.reserve_pay[t] * self.p - self.prices.capacity[t] * self.available[t]
         if self.is_limited:
             step = 1 / self.steps

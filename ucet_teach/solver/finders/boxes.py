@@ -11,7 +11,7 @@ import numpy as np
 
 from ...algebra import Linear, Program
 from ...case import Array
-from ...engine import Engine, Limits
+from ...engine import Engine, Limits, Solution
 from ...model import Model
 from ...model.fleet import Fleet, Indices, System
 from ...model.groups import by_trajectory
@@ -44,6 +44,11 @@ class Box:
         u.assign(boxed.lower, self.lowest.clip(lower, upper))
         u.assign(boxed.upper, self.highest.clip(lower, upper))
         return boxed
+
+    def relaxation(self, engine: Engine, program: Program, m: Model) -> Solution:
+        """The least cost in the box. The program itself is solved, so its last basis is used."""
+        confined = self.confine(program, m.u)
+        return engine.lp_within(program, m.cost, confined.lower, confined.upper)
 
 
 def repair(

@@ -75,11 +75,4 @@ class Dive(Finder):
         return lp.x
 
     def _solve(self, box: Box) -> Solution:
-        """The LP within these limits. It is LA's own program, whose basis the engine still has."""
-        program = self.stage.outer.program
-        bounds, confined = (program.lower, program.upper), box.confine(program, self.model.u)
-        program.lower, program.upper = confined.lower, confined.upper
-        try:
-            return self.run.engine.lp(program, self.model.cost)
-        finally:
-            program.lower, program.upper = bounds
+        return box.relaxation(self.run.engine, self.stage.outer.program, self.model)

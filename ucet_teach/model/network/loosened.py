@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...algebra import Linear
 from ...case import Array
 from ..components import Assembly
-from ..components.assembly import Finding, Loosened
 from .component import Network
 
 CUT_OFF = 1000  # the weight of a MW that no line could bring, against a MW of overload
@@ -15,8 +15,10 @@ NOISE = 1e-5  # MW
 MOST_NAMED = 5
 
 
-class Overloads(Network, Loosened):
+class LooseNetwork(Network):
     """The network with its limits free to be broken, and each island free to be out of balance."""
+
+    cause = "the lines cannot carry the power from the supply to the load"
 
     def add_to(self, m: Assembly) -> None:
         program, hours = m.program, len(m.hour)
@@ -29,44 +31,43 @@ class Overloads(Network, Loosened):
 
         self.references = np.unique(self.power_flow.island, return_index=True)[1]
         every = np.ones((len(self.references), hours))
-        self.brought, self.taken = program.variables(every), program.variables(every)
-        program.add((self.brought - self.taken).sum(axis=0) == 0)
-        m.locate(self.brought - self.taken, self.references)
+        self.brought, taken = program.variables(every), program.variables(every)
+        program.add((self.brought - taken).sum(axis=0) == 0)
+        m.locate(self.brought - taken, self.references)
 
     def tie(self, m: Assembly) -> None:
         self._tie(m, self.overload[self.lines])
 
     @property
     def violation(self) -> Linear:
+        """What to minimise, in the model that it was last added to."""
         return self.overload.sum() + CUT_OFF * self.brought.sum()
 
-    def findings(self, m: Assembly, x: Array) -> tuple[str, list[Finding]]:
-        found = [
-            (brought, f"lacks {{}} MW at bus {_plain(self.case.buses[bus])}{CANNOT_REACH}")
-            for bus, brought in zip(self.references, self.brought(x), strict=True)
-        ]
+    def findings(self, m: Assembly, x: Array) -> list[tuple[Array, str]]:
+        """MW by hour, each with what to say of an hour, in which {} stands for its MW."""
+        found, buses = [], self.case.buses
+        for bus, brought in zip(self.references.tolist(), self.brought(x), strict=True):
+            where = f"the part of the network around bus {_quoted(buses[bus])}"
+            found.append((brought, f"lacks {{}} MW in {where}, which no line joins to the rest"))
+
         overload, is_full = self.overload(x), self._is_full(m, x)
         for t in np.flatnonzero(overload.max(axis=0) > NOISE):
             worst = overload[:, t].argmax()
-            others = [self.case.lines[k].name for k in np.flatnonzero(is_full[:, t]) if k != worst]
-            text = f"has line {_plain(self.case.lines[worst].name)} {{}} MW above its limit"
-            if others:
-                named = ", ".join(map(_plain, others[:MOST_NAMED]))
+            text = f"has line {_quoted(self.names[worst])} {{}} MW above its limit"
+            is_full[worst, t] = False
+            if others := [_quoted(name) for name in self.names[is_full[:, t]]]:
                 more = f" and {len(others) - MOST_NAMED} more" * (len(others) > MOST_NAMED)
-                text += f", with {named}{more} full or overloaded too"
+                text += f", with {', '.join(others[:MOST_NAMED])}{more} full or overloaded too"
             found.append((overload[worst] * (m.hour == t + 1), text))
-        return "the lines cannot carry the power from the supply to the load", found
+        return found
 
-    def _is_full(self, m: Assembly, x: Array) -> Array:
+    def _is_full(self, m: Assembly, x: Array) -> NDArray[np.bool_]:
         flow = np.zeros(self.overload.shape)
         flow[self.links] = self.link_flow(x)
-        flow[self.lines] = self.power_flow.flows(m.program.lazy[self].injections(x))  # type: ignore[attr-defined]
+        flow[self.lines] = self.power_flow.flows(self._limits_in(m.program).injections(x))
         return abs(flow) > self.limits - NOISE
 
 
-CANNOT_REACH = " and the buses joined to it, which no line connects to the rest"
-
-
-def _plain(name: str) -> str:
-    """The name as part of a format string."""
-    return name.replace("{", "{{").replace("}", "}}")
+def _quoted(name: str) -> str:
+    """The name in quotation marks, fit to be part of a format string."""
+    return repr(str(name)).replace("{", "{{").replace("}", "}}")
