@@ -30,7 +30,7 @@ def refusal(**changes):
         ({"storage": [BATTERY, BATTERY]}, "store 2 ('battery'), name: 'battery' already names an"),
         ({"storage": [replace(BATTERY, name="gas#2")], "count": 2}, "already names a unit"),
         ({"storage": [replace(BATTERY, name=["a"])]}, "name: ['a'] is not text"),
-        ({"bus": ""}, "bus: '' is not text"),
+        ({"bus": {"battery": ""}}, "bus: '' is not text"),
         ({"capacity": math.nan}, "capacity: NaN is not a number"),
         ({"capacity": math.inf}, "capacity: must be finite"),
         ({"capacity": "big"}, "capacity: 'big' is not a number"),

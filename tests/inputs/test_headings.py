@@ -80,7 +80,7 @@ def test_units_say_which_term_is_which(read, header, expected):
         ("a ($/h),b ($/MWh),c", "column 'c': books disagree"),
         ("a ($/h),b ($/MWh),c ($/h)", "the heading appears twice"),
         ("a (MBtu/h),b (MBtu/MWh),c (MBtu/MW2h)", "measures heat"),
-        ("bus,zone,year", "cost_linear: this required column is missing; not read: 'bus'"),
+        ("area,zone,year", "cost_linear: this required column is missing; not read: 'area'"),
         ("cost_fixed,cost_linear,second order coefficient", "a curve that lacks cost_quadratic"),
         ("cost_fixed,cost_linear,k ($/MW2h)", "a curve that lacks cost_quadratic"),
         ("a (€/h),b ($/MWh),c ($/MW2h)", "convert it to one currency"),

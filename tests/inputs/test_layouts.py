@@ -60,7 +60,7 @@ def test_a_fault_in_a_transposed_table_names_its_column(refused):
         ({"demand": "Reserve,10%\nhour,demand\n1,100\n2,120\n3,140"}, "ignoring the title"),
         ({"demand": "hour,demand\n1,100\n2,120\n3,140\n#4,90"}, "commented-out"),
         ({"demand": "hour,demand\n1,100\n2,120\n3,140\nSum,360"}, "row 5: ignoring the total"),
-        ({"units": "Data,coal,gas\nBus,1,2\n" + UNITS_IN_COLUMNS}, "ignoring column 'Bus'"),
+        ({"units": "Data,coal,gas\nZone,1,2\n" + UNITS_IN_COLUMNS}, "ignoring column 'Zone'"),
         ({"markets": "allowance,buy_price\n1,2"}, "ignoring the file 'markets.csv'"),
     ],
 )

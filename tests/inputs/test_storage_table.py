@@ -94,8 +94,10 @@ def test_a_shutdown_cost_is_not_a_shutdown_limit(read, heading):
     assert read(column=["SD (MW)", 40, ""]) == read().vary(only="coal", shutdown_limit=40)
 
 
-def test_a_units_bus_is_not_sent_to_the_storage_table(read):
-    assert "storage" not in read(column=["bus", 1, 2]).warnings[0]
+def test_a_units_bus_is_read_but_a_voltage_or_a_note_is_not(read):
+    assert [unit.bus for unit in read(column=["Bus", 1, 2]).units] == ["1", "2"]
+    for heading in ("Bus (kV)", "note"):
+        assert f"ignoring column {heading!r}" in read(column=[heading, 1, 2]).warnings[0]
 
 
 def awkward_case():

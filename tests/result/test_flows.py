@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from sample_results import empty_result, small_result, storage_result
 
 from ucet_teach import InputError, load, load_result, plots
+from ucet_teach.case.flows import Flows
 
 SAVED = Path(__file__).parents[1] / "saved"  # never regenerate these: users have such files
 NOTHING = {"storage": [], "shed": {}, "added": None, "values": {}}
@@ -31,7 +32,12 @@ def test_the_json_object():
     assert new_keys(storage_result()) == {
         "storage": [{"name": "=battery", **hourly}],
         "shed": {"system": [0, 0, 15, 0]},
-        "added": {"supply": [-5, 0, 10, 0], "cost": 200, "emissions": 4},
+        "added": {
+            "supply": [-5, 0, 10, 0],
+            "buses": {"system": [-5, 0, 10, 0]},
+            "cost": 200,
+            "emissions": 4,
+        },
         "values": {"flow": [[-5, 0, 10, 0]], "size": 2.5},
     }
     assert storage_result(extended=False).to_dict()["added"] is None
@@ -41,7 +47,7 @@ def test_the_json_object():
 
 
 def test_flows_left_out_count_as_zero():
-    result = replace(storage_result(), charge=None, discharge=None, shed=None, added_supply=None)
+    result = replace(storage_result(), **dict.fromkeys(Flows.HOURLY))
     assert result.level.tolist() == [[10] * 4] and "Load shed    none" in result.summary()
     assert small_result().storage_frame().empty
 
@@ -70,12 +76,12 @@ def test_saving_and_loading(tmp_path):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_an_older_result_opens_whole_and_saves_as_version_4(tmp_path, version):
+def test_an_older_result_opens_whole_and_saves_as_version_5(tmp_path, version):
     old = json.loads((SAVED / f"version-{version}" / "result.json").read_bytes())
     result = load_result(SAVED / f"version-{version}")
     assert new_keys(result) == NOTHING and not result.shed.any()
     result.save(tmp_path)
-    assert json.loads((tmp_path / "result.json").read_bytes())["format_version"] == 4
+    assert json.loads((tmp_path / "result.json").read_bytes())["format_version"] == 5
     new = load_result(tmp_path).to_dict()
     assert all(new[key] == old[key] for key in old.keys() - {"format_version", "input", "steps"})
 

@@ -67,7 +67,7 @@ def test_version_4_files_still_open():
 def test_the_accounts_are_saved(tmp_path):
     carbon_result().save(tmp_path)
     record = json.loads((tmp_path / "result.json").read_bytes())
-    assert (record["format_version"], record["free_allowances"]) == (4, 50)
+    assert (record["format_version"], record["free_allowances"]) == (5, 50)
     breakdown = {"fuel": 3000, "starts": 40, "carbon": 800, "shedding": 0, "added": 0}
     assert record["cost_breakdown"] == pytest.approx(breakdown)
     rows = csv.DictReader((tmp_path / "accounts.csv").read_text("utf-8").splitlines())
@@ -103,7 +103,7 @@ def test_version_1_files_still_open():
 @pytest.mark.parametrize(
     ("damage", "complaint"),
     [
-        (lambda record: record.update(format_version=5), "version 5.*Upgrade"),
+        (lambda record: record.update(format_version=6), "version 6.*Upgrade"),
         (lambda record: record.pop("format_version"), "no format_version"),
         (lambda record: record.pop("units"), "'units' is missing"),
         (lambda record: record.update(units=[]), "does not fit"),

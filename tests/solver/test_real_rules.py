@@ -23,6 +23,7 @@ OF_THE_PAPER = """name count p_min p_max cost_fixed cost_linear cost_quadratic m
     hot_start_cost cold_start_cost cold_start_hours ramp_up ramp_down startup_limit shutdown_limit
     initial_hours initial_power emission_fixed emission_linear emission_quadratic
     allowance buy_price sell_price buy_limit sell_limit units demand reserve market warnings"""
+OF_THE_NETWORK = {"bus", "loads", "lines"}  # tests/network has an oracle of its own
 LABELS = {"fuel"}
 
 
@@ -37,7 +38,7 @@ def assert_optimal(case, **options):
 
 def test_every_field_has_a_recipe_so_no_part_of_the_solver_can_ignore_one():
     every = {field.name for kind in (Unit, Market, Case) for field in fields(kind)}
-    assert every - set(OF_THE_PAPER.split()) - LABELS == set(RULES)
+    assert every - set(OF_THE_PAPER.split()) - LABELS == set(RULES) | OF_THE_NETWORK
 
 
 @pytest.mark.parametrize("pricing", [False, True])

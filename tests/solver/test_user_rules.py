@@ -167,7 +167,7 @@ def test_an_endless_profit_is_an_error():
 def test_check_cut_refuses_what_it_cannot_vary():
     with pytest.raises(InputError, match="changes the problem"):
         check_cut(diesel(50), TWO_HOURS.vary(demand=[60, 80]))
-    with pytest.raises(InputError, match="stores or shedding"):
+    with pytest.raises(InputError, match="stores, shedding or a network"):
         check_cut("per-term", TWO_HOURS.vary(shed_price=100))
 
 

@@ -38,6 +38,8 @@ def converted(case, power=1.0, money=1.0, mass=1.0):
         )
         for store in case.storage
     ]
+    if case.lines:
+        changes["limit"] = lambda mw: mw * power
     if case.shed_price:
         changes["shed_price"] = np.multiply(case.shed_price, money / power)
     return case.vary(**changes)

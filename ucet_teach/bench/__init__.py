@@ -32,7 +32,7 @@ def table(name: str, folder: str | Path | None = None) -> DataFrame:
     """One table of the report.
 
     The names are default, reference, one-percent, table-2, table-3, tightness, table-4-5,
-    table-4-1, mu, race, traces, ablation, center, fleets and pglib.
+    table-4-1, mu, race, traces, ablation, center, fleets, sweeps, networks and pglib.
     """
     from .tables import TABLES
 

@@ -6,12 +6,15 @@ import csv
 import random
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..case import Case, Store
+from ..case import Case, Line, Store
+from ..case.field_rules import BUSES, RESERVES
+from ..case.window import scaled
 from ..inputs.library import load, perturbed, resource
 
 # Tonnes: less than the fleet would emit with no cap, and more than the least it can emit.
@@ -69,6 +72,31 @@ def _with_stores(case: Case, megawatts: list[float]) -> Case:
     return case.vary(storage=stores)
 
 
+def _in_a_ring(case: Case, copies: int = 10) -> Case:
+    """Copies of a whole network. Two lines join each to the next, at four buses spread over it."""
+    buses = sorted(case.buses)
+    ends = [buses[k * len(buses) // 4] for k in range(4)]
+    parts: dict[str, list[Any]] = {"units": [], "storage": [], "lines": []}
+    loads: dict[str, Any] = {}
+    for copy in range(1, copies + 1):
+        for table, rows in parts.items():
+            for row in getattr(case, table):
+                labels = vars(row).keys() & {"name", *BUSES}
+                rows.append(replace(row, **{k: f"{getattr(row, k)}/{copy}" for k in labels}))
+        loads |= {f"{bus}/{copy}": hourly for bus, hourly in case.loads.items()}
+        for here, there in (ends[1::2], ends[::2]):
+            tie = {"from_bus": f"{here}/{copy}", "to_bus": f"{there}/{copy % copies + 1}"}
+            parts["lines"].append(Line(name=f"tie {here}/{copy}", reactance=0.1, limit=500, **tie))
+    hourly = {name: copies * np.array(getattr(case, name)) for name in ("demand", *RESERVES)}
+    changes: dict[str, Any] = {"loads": loads, **parts, **hourly}
+    return replace(case, market=scaled(case.market, copies), **changes)
+
+
+def _windy(case: Case) -> Case:
+    farms = {unit.name: [unit.p_max] * case.hours for unit in case.units if unit.fuel == "wind"}
+    return case.vary(availability=farms, demand=lambda mw: 0.6 * mw, reserve=lambda mw: 0.6 * mw)
+
+
 def _hard_cap(case: Case, tonnes: float) -> Case:
     return case.vary(allowance=tonnes, buy_limit=0, sell_limit=0)
 
@@ -91,6 +119,8 @@ CHANGES: dict[str, tuple[str, Callable[[Case], Case]]] = {
     "week": ("the day and its market seven times over", lambda case: _grown(case, 1, 7)),
     "6h": ("the first six hours, with their share of the allowance", _first_six_hours),
     "rows": ("exported with one row per unit and read back", _through_files),
+    "ring": ("ten copies in a ring, each joined to the next by two lines of 500 MW", _in_a_ring),
+    "windy": ("the wind farms at their capacity all day, and 60 % of the demand", _windy),
     "slow": (
         "a third of each ramp limit",
         lambda case: case.vary(ramp_up=lambda mw: mw / 3, ramp_down=lambda mw: mw / 3),

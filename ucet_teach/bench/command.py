@@ -18,7 +18,7 @@ from ..case.checks import unknown
 from ..errors import InputError
 from ..inputs.paper_cases import INSTANCES
 from ..result import counted
-from . import pglib, report, store
+from . import networks, pglib, report, store
 from .measure import measure
 from .suites import OPTIONAL, SUITES, Run, heuristic_runs, plan
 
@@ -70,6 +70,11 @@ def _missing(folder: Path, options: argparse.Namespace) -> list[Run]:
     if options.pglib and "heuristics" in on_files:
         runs = heuristic_runs(Path(options.pglib).expanduser())
         planned += [replace(run, limit=float(limit or run.limit)) for run in runs]
+    if options.networks is not None:
+        if "networks" not in (options.suites or SUITES):
+            raise InputError("the option --networks FOLDER belongs to the suite networks")
+        planned = [run for run in planned if run.suite != "networks"]
+        planned += networks.plan(Path(options.networks).expanduser(), limit)
     if options.instances is not None:
         chosen = parse_instances(options.instances)
         if not (planned := [run for run in planned if run.instance in chosen or run.file]):
@@ -106,6 +111,8 @@ def _command(options: argparse.Namespace) -> str:
     words = ["ucet-teach bench", *options.suites, "--out DIR"]
     if options.pglib is not None:
         words.append("--pglib FOLDER")
+    if options.networks is not None:
+        words.append("--networks FOLDER")
     if options.instances is not None:
         words.append(f"--instances {options.instances.replace(' ', '')}")
     if options.time_limit is not None:
@@ -124,6 +131,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", required=True, metavar="DIR", type=folder_name, help="folder for runs and report")
     add("--instances", metavar="LIST", help="only these, as in 1,5-9,rts-gmlc")
     add("--pglib", metavar="FOLDER", type=folder_name, help="the files for the suite pglib")
+    add("--networks", metavar="FOLDER", type=folder_name, help="cases in place of rts-grid")
     add("--time-limit", type=float, metavar="SECONDS", help="for every run, in place of its own")
     add("--report-only", action="store_true", help="run nothing; report on the runs in DIR")
     return parser

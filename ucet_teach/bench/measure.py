@@ -26,8 +26,8 @@ from ..result import Step, json_ready
 from ..solver.driver import solve, solve_with
 from ..solver.relaxations import relax
 from ..solver.settings import Settings, choose
-from . import pglib
-from .cases import build
+from . import networks, pglib
+from .cases import CHANGES, build
 from .studies import run_study
 from .suites import Run
 
@@ -106,10 +106,12 @@ def _perform(run: Run, case: Case, trace: Trace) -> dict[str, Any]:
         return solve_whole(case, run.limit - trace.seconds, run.options["target"], trace.add)
     if run.options.get("whole"):
         return pglib.solve_whole(case, run.options["gap"], run.limit)
+    if run.options.get("angles"):
+        return networks.solve_with_angles(case, run.options["gap"], run.limit)
     if "study" in run.options:
         return run_study(case, time_limit=run.limit, **run.options)
     limit = run.limit + (HELD_BACK if "target" in run.options else 0)
-    options = dict(run.options)
+    options = {name: value for name, value in run.options.items() if name != "change"}
     if options.keys() & {"clearance", "without"}:  # `solve` has no such options
         method, gap = options.pop("method", "center-point"), options.pop("gap", Settings.gap)
         settings = choose(method, gap, **options)
@@ -149,6 +151,8 @@ def _serve(run: Run, log_file: str) -> None:
             print(json.dumps(json_ready(entry)), file=file, flush=True)
 
         case = load(Path(run.file)) if run.file else build(run.case)
+        if "change" in run.options:
+            case = CHANGES[run.options["change"]][1](case)
         log({"units": case.size, "hours": case.hours})
         trace = Trace(log)
         log(_perform(run, case, trace) | {"seconds": trace.seconds, "peak_mb": _peak_megabytes()})

@@ -61,7 +61,10 @@ def finished(folder: Path, suite: str, runs: list[Run]) -> set[tuple[str, str]]:
         return set()
     wanted = {(run.case, run.variant): (run.limit, run.options) for run in runs}
     for row in stored:
-        if suite in ("pglib", "heuristics") and (row["case"], row["variant"]) not in wanted:
+        if (
+            suite in ("pglib", "heuristics", "networks")
+            and (row["case"], row["variant"]) not in wanted
+        ):
             continue  # a file of another folder
         if wanted.get((row["case"], row["variant"])) != (row["limit"], row["options"]):
             raise InputError(

@@ -44,11 +44,13 @@ TRIED_ON = {  # for each heuristic: a case that reaches it, the gap to prove and
     "pooling": ("paper-02+demand", 0.0005, 20),
     "held components": ("paper-22+stores", 0.0005, 20),
     "tree on near twins": ("paper-03+ramps", 0.001, 25),
+    "rounding": ("rts-grid+windy", 0.005, 30),
     "nearby search": ("paper-05", 0.0005, 20),
     "choice of members": ("paper-05", 0.0001, 15),
     "price steps": ("paper-13+costs", 0.002, 20),
     "quick schedules": ("paper-13+costs", 0.002, 20),
     "mixing": ("paper-22+costs", 0.0005, 20),
+    "bus prices": ("rts-grid+ring", 0.01, 120),
     "rolling horizon": ("rts-gmlc+week", 0.005, 60),
     "relax and fix": ("paper-22+week", 0.0005, 20),
     # These are files of pglib-uc, and are run only if they are under --pglib.
@@ -105,9 +107,15 @@ SWEEPS: Variants = {  # on rts-gmlc; see studies.py
     "4 caps, sweep": {"study": "sweep", "cap": CAPS, "gap": 0.005},
     "0 to 100 $/t, curve": {"study": "curve", "low": 0, "high": 100, "gap": 0.005},
 }  # fmt: skip
+NETWORKS: dict[str, tuple[float, dict[str, Any]]] = {  # for each day: the limit, and the options
+    "to 0.5 %": (60, {"gap": 0.005}),
+    "to 0.01 %": (60, {"gap": CLOSE_GAP}),
+    "highs, to 0.01 %": (60, {"gap": CLOSE_GAP, "solver": "highs", "angles": True}),
+    "ten in a ring, to 1 %": (120, {"gap": 0.01, "change": "ring"}),
+}
 SUITES = (
     "default", "close", "reference", "relaxations", "paper", "race", "traces", "ablation",
-    "heuristics", "center", "fleets", "sweeps", "pglib",
+    "heuristics", "center", "fleets", "sweeps", "networks", "pglib",
 )  # fmt: skip
 
 
@@ -115,9 +123,10 @@ SUITES = (
 class Run:
     """One measurement. `options` go to `relax` if they name a formulation, and else to `solve`.
 
-    Four options are the benchmark's own: `clearance` and `without`, which are fields of
-    `Settings`; `battery`, the MW of one that is added to the reference solver's model; and
-    `study`, for a run of several solves, each of which has the limit.
+    Some options are the benchmark's own: `clearance` and `without`, which are fields of
+    `Settings`; `battery`, the MW of one that is added to the reference solver's model; `study`,
+    for a run of several solves, each of which has the limit; `change`, one of `CHANGES`; and
+    `whole` and `angles`, which choose a rival.
     """
 
     suite: str
@@ -157,6 +166,10 @@ def heuristic_runs(pglib: Path | None = None) -> list[Run]:
     return list(runs.values())
 
 
+def network_runs(case: str, folder: str = "") -> list[Run]:
+    return [Run("networks", case, v, limit, how, folder) for v, (limit, how) in NETWORKS.items()]
+
+
 def _borrows(suite: str, run: Run) -> bool:
     """Fig. 2 is drawn from runs of two other suites."""
     shown = run.suite == "race" or run.variant == "paper"
@@ -189,4 +202,4 @@ def _every_run() -> list[Run]:
         Run("fleets", "rts-gmlc", "gap 1 %, reference with a battery", 60, {"battery": 200})
     )
     runs += [Run("sweeps", "rts-gmlc", variant, 60, how) for variant, how in SWEEPS.items()]
-    return runs
+    return runs + network_runs("rts-grid")

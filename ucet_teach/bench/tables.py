@@ -242,6 +242,25 @@ def sweeps(folder: Path) -> Table:
     )
 
 
+def networks(folder: Path) -> Table:
+    """Days of a network. `highs` is HiGHS given the whole unit-level model with the tight rows and
+    with angles, in one MILP. The last two times are those at which a run had proved each gap."""
+    runs = read(folder, "networks").set_index(["case", "variant"])
+    return runs[["units", "limit", "status", "cost", "bound"]].assign(
+        gap_percent=100 * runs.gap,
+        peak_mb=runs.peak_mb,
+        seconds=runs.seconds,
+        first_seconds=_first_seconds(runs),
+        seconds_to_1=[_proved_at(trace, 0.01) for trace in runs.trace],
+        seconds_to_half=[_proved_at(trace, 0.005) for trace in runs.trace],
+    )
+
+
+def _proved_at(trace: list[list[Any]], gap: float) -> float:
+    both = [point for point in trace if point[1] is not None and point[2] is not None]
+    return next((at for at, cost, bound, _ in both if cost - bound <= gap * abs(cost)), math.nan)
+
+
 def pglib(folder: Path) -> Table:
     """The pglib-uc files as published, each with a gap to prove. `default` is the default method on
     CBC. `highs` is HiGHS given the whole unit-level model with the tight rows, in one MILP."""
@@ -290,5 +309,6 @@ TABLES: dict[str, tuple[str, Callable[[Path], Table]]] = {
     "center": ("The center against least cost, in the published method", center),
     "fleets": ("Other fleets", fleets),
     "sweeps": ("Sweeps", sweeps),
+    "networks": ("Networks", networks),
     "pglib": ("The pglib-uc benchmark", pglib),
 }

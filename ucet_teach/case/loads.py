@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from . import field_rules
@@ -52,21 +52,22 @@ class Loads(Mapping[str, tuple[float, ...]]):
     def __repr__(self) -> str:
         return repr(self._by_bus)
 
-    def __mul__(self, factor: Any) -> Loads:
-        """Every load times one factor, or times one for each hour."""
+    def __mul__(self, factor: float) -> Loads:
         return Loads({bus: np.multiply(mw, factor).tolist() for bus, mw in self.items()})
 
-    def total(self) -> Any:
+    def total(self) -> NDArray[np.float64]:
         return np.sum(list(self.values()), axis=0)
 
     def during(self, hours: slice) -> Loads:
         return Loads({bus: hourly[hours] for bus, hourly in self.items()})
 
-    def scaled_to(self, demand: ArrayLike) -> Loads:
-        """The same shares of this demand. An hour without any load is shared equally."""
-        is_idle = self.total() == 0
-        shares = Loads({bus: np.where(is_idle, 1, mw).tolist() for bus, mw in self.items()})
-        return shares * (np.array(demand) / shares.total())
+    def shares(self) -> NDArray[np.float64]:
+        """Buses × hours: each load's part of the total. An hour without any is shared equally."""
+        loads = np.where(self.total() == 0, 1, list(self.values()))
+        return loads / loads.sum(axis=0)
+
+    def scaled_to(self, demand: Sequence[float]) -> Loads:
+        return Loads(dict(zip(self, (self.shares() * demand).tolist(), strict=True)))
 
 
 def adds_up(loads: Sequence[float], demand: float) -> bool:

@@ -13,7 +13,7 @@ from .field_rules import MAX_BUSES, MAX_LINE_HOURS, ONLY_BUS, number_fault
 from .loads import adds_up
 
 NO_LINE = " (a bus is known by the lines that end at it)"
-WIDEST_SPREAD = 1e8  # between reactances; beyond it, flows cannot be computed to the validator's MW
+WIDEST_SPREAD = 1e7  # between reactances; beyond it, flows cannot be computed to the validator's MW
 
 
 def network_faults(case: Case) -> list[Fault]:

@@ -117,9 +117,11 @@ class Case:
 
     def load_shares(self) -> Array:
         """`buses` × hours: the share of the demand that stands at each."""
-        given = list(Loads(self.loads).scaled_to(np.ones(self.hours)).values()) or [(1.0,)]
         shares = np.zeros((len(self.buses), self.hours))
-        shares[: len(given)] = given
+        if self.loads:
+            shares[: len(self.loads)] = Loads(self.loads).shares()
+        else:
+            shares[0] = 1
         return shares
 
     def bus_loads(self) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..case import Market
+from ..case import Array, Market
 from ..case.scale import Scale
 from ..case.validate import RELATIVE_TOLERANCE, TONNE_TOLERANCE
 from ..engine import Engine, Limits

@@ -23,8 +23,8 @@ DAY = 24  # hours in a window, unless told
 ASSUMED = (
     "assumed, since RTS-GMLC does not say: units with a minimum up time of "
     f"{BASELOAD} h or more begin online at p_min, and the others offline; a start emits as a cold "
-    "one; carbon is free unless you set carbon_price; no load is shed. Hydro and rooftop solar may be curtailed, "
-    "and the three regions' spinning reserves are one, which thermal units hold"
+    "one; carbon is free unless you set carbon_price; no load is shed. Hydro and rooftop solar "
+    "may be curtailed, and the three regions' spinning reserves are one, which thermal units hold"
 )
 
 
