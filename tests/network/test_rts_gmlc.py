@@ -99,7 +99,7 @@ def test_three_units_by_hand(folder):
     assert gas.cost_curve == ((20, 1020), (100, 3820), (200, 8120))
     assert (gas.start_costs, gas.fuel, gas.initial_power) == (((4, 2010),), "gas", 0)
     assert atom.cost_curve == ((10, 240), (15, 240), (20, 240)) and atom.emission_curve == ()
-    assert atom.start_costs == ((4, 610), (9999, 1010))
+    assert atom.start_costs == ((4, 1010),)
 
 
 def test_the_system_and_what_is_said_of_it(folder):

@@ -10,6 +10,7 @@ from .source import Row
 
 TONNES_PER_POUND = 0.00045359237
 BASELOAD = 8  # hours: a unit with so long a minimum up time is taken to begin online
+NO_TIME = 9999  # hours: the mark of a unit whose starts are all cold
 SAME_POINT = 1e-6  # of p_max; the shares that mark the points are rounded
 
 
@@ -74,5 +75,5 @@ def _start_costs(row: Row, price: float, min_down: int) -> list[tuple[float, flo
     for kind in ("Hot", "Warm", "Cold"):
         hours = 0 if kind == "Hot" else math.ceil(row.number(f"Start Time {kind} Hr"))
         heat = row.number(f"Start Heat {kind} MBTU")  # in MMBTU, whatever the heading says
-        tiers[max(hours, min_down)] = price * heat + row.number("Non Fuel Start Cost $")
+        tiers[min_down if hours >= NO_TIME else max(hours, min_down)] = price * heat + row.number("Non Fuel Start Cost $")
     return sorted(tiers.items())
