@@ -83,6 +83,8 @@ def test_an_older_result_opens_whole_and_saves_as_version_5(tmp_path, version):
     result.save(tmp_path)
     assert json.loads((tmp_path / "result.json").read_bytes())["format_version"] == 5
     new = load_result(tmp_path).to_dict()
+    if new["prices"]:
+        assert new["prices"].pop("buses") == {"system": new["prices"]["energy"]}
     assert all(new[key] == old[key] for key in old.keys() - {"format_version", "input", "steps"})
 
 
