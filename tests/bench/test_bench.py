@@ -152,9 +152,20 @@ def test_the_pglib_suite_runs_both_solvers_on_a_folder_and_resumes(tmp_path, cap
     assert "go together" in capsys.readouterr().err
 
 
+def test_the_networks_suite_runs_both_solvers_and_a_ring_on_a_folder(tmp_path, capsys):
+    load("three-buses").export(tmp_path / "days" / "triangle")
+    out, days = tmp_path / "out", str(tmp_path / "days")
+    assert run_bench(out, "networks", "--networks", days) == 0
+    *whole_day, ring = bench.table("networks", out).loc["triangle"].to_dict("records")
+    assert [run["cost"] for run in whole_day] == pytest.approx([11_950] * 3)
+    assert (ring["units"], ring["status"]) == (30, "optimal")
+    assert run_bench(out, "networks", "--networks", str(out)) == 2
+    assert "no case folder with a lines.csv" in capsys.readouterr().err
+
+
 def test_every_table_and_figure_is_made_and_traces_need_no_runs_of_their_own(tmp_path, made):
     assert run_bench(tmp_path, "--instances", "5", "--pglib", pglib_folder(tmp_path)) == 0
-    assert run_bench(tmp_path, "sweeps") == 0  # which has no run on an instance
+    assert run_bench(tmp_path, "sweeps", "networks") == 0  # which have no run on an instance
     assert {run.suite for run in made} == set(SUITES) - {"traces"}
     assert len(made) == len({(run.suite, run.case, run.variant) for run in made})
     assert {path.stem for path in tmp_path.glob("tables/*")} == set(TABLES)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from oracle import cost_under, relaxed_optimum, true_optimum
 from other_units import converted
-from store_cases import BURNING, ORDINARY, audit_of, store_case
+from store_cases import BURNING, ORDINARY, audit_of, checked_best, store_case
 
 import ucet_teach
 from ucet_teach import Case, Store, Unit
@@ -45,7 +45,7 @@ def assert_optimal(case, optimum, solver):
 @pytest.mark.parametrize(("kind", "seed"), seeded(ORDINARY))
 def test_the_optimum_is_the_oracles(kind, seed, solver):
     case = store_case(kind, seed)
-    assert_optimal(case, true_optimum(case), solver)
+    assert_optimal(case, checked_best(case).value, solver)
 
 
 @pytest.mark.parametrize(("kind", "seed"), seeded(BURNING))

@@ -31,6 +31,15 @@ def audit_of(case, schedule):
     return validate(case, schedule.on, schedule.power, **flows)
 
 
+def checked_best(case):
+    """The oracle's best schedule, once the validator has accepted it at the same cost."""
+    best = best_schedule(case)
+    audit = audit_of(case, best)
+    assert audit.faults == (), audit.faults
+    assert math.isclose(audit.cost, best.value, rel_tol=0, abs_tol=1e-5), (audit.cost, best.value)
+    return best
+
+
 def plain(rng, counts=(1, 1), **fixed):
     """A case under the paper's rules alone, with some demand in every hour."""
     while True:

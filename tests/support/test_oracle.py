@@ -20,7 +20,7 @@ from oracle import (
 )
 from random_cases import FREE_CARBON, KINDS, NO_EMISSIONS, random_case
 from real_cases import case_with_every_rule
-from store_cases import BURNING, ORDINARY, audit_of, store_case
+from store_cases import checked_best, store_case
 
 from ucet_teach.case import Case, Market, Store, Unit
 from ucet_teach.case.validate import validate
@@ -148,15 +148,6 @@ def test_pruning_keeps_the_optimum(kind):
     assert true_optimum(case) == pytest.approx(min(found.value for found in every if found))
 
 
-def checked_best(case):
-    """The oracle's best schedule, once the validator has accepted it at the same cost."""
-    best = best_schedule(case)
-    audit = audit_of(case, best)
-    assert audit.faults == ()
-    assert audit.cost == pytest.approx(best.value, abs=1e-5)
-    return best
-
-
 RUNNING = {"initial_hours": 1, "initial_power": 50}
 
 
@@ -247,11 +238,6 @@ def test_least_emissions_use_stores_and_shedding():
     curved = [unit(emission_quadratic=0.01)]
     assert least_emissions(case_of(curved, (20, 80), storage=[store()])) == pytest.approx(25 + 25)
     assert least_emissions(case_of(curved, (20, 80), shed_price=(math.inf, 9))) == pytest.approx(4)
-
-
-@pytest.mark.parametrize("kind", ORDINARY + BURNING)
-def test_the_validator_agrees_on_stores_shedding_and_stops(kind):
-    checked_best(store_case(kind, 0))
 
 
 def test_the_validator_agrees_on_every_rule_at_once():

@@ -154,15 +154,14 @@ class Dispatch:
         return engine.lp_within(m.program, objective, lower, upper, self._lp_tolerance)
 
     def _dive(self, engine: Engine, objective: Linear, lp: Solution) -> Solution:
-        """Fix each integer variable that the LP leaves fractional at its nearest value."""
-        m, columns = self.model, self.model.integer_columns
-        lower, upper = m.program.lower.copy(), m.program.upper.copy()
-        while lp.x is not None and m.round_integers(lp.x, EXACT) is None:
-            is_open = (lp.x[columns] % 1 != 0) & (lower[columns] < upper[columns])
-            if len(chosen := columns[is_open]) == 0:
+        """Fix for good each integer variable that cannot be rounded, at its nearest value."""
+        program = self.model.program
+        while lp.x is not None:
+            columns = self.model.unroundable(lp.x, EXACT)
+            if (program.lower[columns] == program.upper[columns]).all():
                 break
-            lower[chosen] = upper[chosen] = lp.x[chosen].round()
-            lp = engine.lp_within(m.program, objective, lower, upper, self._lp_tolerance)
+            program.lower[columns] = program.upper[columns] = lp.x[columns].round()
+            lp = engine.lp(program, objective, self._lp_tolerance)
         return lp
 
     def _prices(self, duals: Array | None) -> Prices | None:

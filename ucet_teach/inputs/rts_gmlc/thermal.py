@@ -75,5 +75,7 @@ def _start_costs(row: Row, price: float, min_down: int) -> list[tuple[float, flo
     for kind in ("Hot", "Warm", "Cold"):
         hours = 0 if kind == "Hot" else math.ceil(row.number(f"Start Time {kind} Hr"))
         heat = row.number(f"Start Heat {kind} MBTU")  # in MMBTU, whatever the heading says
-        tiers[min_down if hours >= NO_TIME else max(hours, min_down)] = price * heat + row.number("Non Fuel Start Cost $")
+        tiers[min_down if hours >= NO_TIME else max(hours, min_down)] = price * heat + row.number(
+            "Non Fuel Start Cost $"
+        )
     return sorted(tiers.items())

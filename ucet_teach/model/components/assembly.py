@@ -184,17 +184,27 @@ class Assembly:
 
     def round_integers(self, x: Array, tolerance: float = TOLERANCE) -> Array | None:
         """The point with the components' integer variables made whole, if that changes no
-        contribution and their rows then hold. Each goes to the nearer integer if it can."""
-        program, rows, columns = self.program, self.component_rows, self.integer_columns
-        x = x.clip(program.lower, program.upper)
-        whole = x.copy()
-        whole[columns] = x[columns].round()
-        is_broken = rows.excess(whole) > tolerance
-        is_at_fault = (abs(rows.matrix).T @ is_broken)[columns] > 0
-        whole[columns] += is_at_fault * np.sign(x[columns] - whole[columns])
+        contribution and their rows then hold."""
+        rows, x = self.component_rows, x.clip(self.program.lower, self.program.upper)
+        whole = self._rounded(x, tolerance)
         is_unchanged = all(
             np.allclose(part(whole), part(x), rtol=tolerance, atol=tolerance)
             for added in self.contributions.values()
             for part in added
         )
         return whole if is_unchanged and (rows.excess(whole) <= tolerance).all() else None
+
+    def unroundable(self, x: Array, tolerance: float) -> NDArray[np.intp]:
+        """The columns of the integer variables that break a row whichever way they are rounded."""
+        return self.integer_columns[self._is_at_fault(self._rounded(x, tolerance), tolerance)]
+
+    def _rounded(self, x: Array, tolerance: float) -> Array:
+        """Each integer variable goes to the nearer integer, unless that breaks a row."""
+        whole, columns = x.copy(), self.integer_columns
+        whole[columns] = x[columns].round()
+        whole[columns] += self._is_at_fault(whole, tolerance) * np.sign(x[columns] - whole[columns])
+        return whole
+
+    def _is_at_fault(self, x: Array, tolerance: float) -> NDArray[np.bool_]:
+        is_broken = self.component_rows.excess(x) > tolerance
+        return (abs(self.component_rows.matrix).T @ is_broken)[self.integer_columns] > 0

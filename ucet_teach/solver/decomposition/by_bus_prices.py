@@ -14,14 +14,14 @@ from ...case import Array
 from ..polish import polish
 from ..run import Run
 from ..settings import HEURISTIC_SHARE
-from .among_plans import offer_rounded_mixture
+from .among_plans import offer_schedules
 from .price_list import PriceList, first_prices
 from .price_steps import Stepper, stepped
 from .self_schedule import COARSE_GRID, Plans, self_schedule
 
-ROUNDS, KEPT = 150, 100  # the plans of the latest rounds go into a schedule
+ROUNDS = 150
 # A congested bus's price lies far from the merit order's guess, so the steps begin large.
-FIRST_STEP, FIRST_TOLL_STEP, SHRINK = 16, 32, 0.965  # multiples of the first box, and their factor
+FIRST_STEP, SHRINK = 16, 0.965  # a multiple of the first box, and its factor in each round
 SLIGHT = 0.3  # of a unit's mean size: a toll moves more slowly under less pressure than this
 
 
@@ -35,7 +35,7 @@ def open_by_bus_prices(run: Run) -> None:
         if number == ROUNDS or run.engine.remaining < give_up or run.finished:
             break
     if not run.finished:
-        offer_rounded_mixture(run, tried[-KEPT:])
+        offer_schedules(run, tried)
         polish(run)  # the search that follows may leave no time for it
 
 
@@ -49,7 +49,7 @@ def _rounds(run: Run) -> Iterator[tuple[Plans, float]]:
 
     (prices, box), tolls = first_prices(f, system, run.pieces), network.none()
     price_stepper = Stepper(FIRST_STEP * box, SHRINK)
-    toll_stepper = Stepper(FIRST_TOLL_STEP * box[0], SHRINK, SLIGHT * float(f.p_max.mean()))
+    toll_stepper = Stepper(FIRST_STEP * box[0], SHRINK, SLIGHT * float(f.p_max.mean()))
     while True:
         premium = network.premium(tolls)
         others.pay_extra(
