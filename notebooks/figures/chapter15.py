@@ -1,9 +1,11 @@
 """Figures for chapter 15, the network."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 
 from ucet_teach import Case
 
@@ -45,11 +47,23 @@ def triangle(
     plt.show()
 
 
-def tonnes_against_price(prices: list[float], tonnes: Mapping[str, list[float]]) -> None:
-    """Emissions at each carbon price, with and without the lines' limits."""
+def tonnes_against_price(studies: Mapping[str, Any]) -> None:
+    """Emissions at each carbon price of two sweeps. A dot marks each price that was solved."""
     ax = chart(xlabel="Carbon price (USD/t)", ylabel="Emissions (t)")
-    for (label, emitted), color in zip(tonnes.items(), (GREY, BLUE), strict=True):
-        ax.plot(prices, emitted, "o", color=color, label=label)
+    for (label, study), color in zip(studies.items(), (GREY, BLUE), strict=True):
+        points = study.frame()
+        ax.plot(points.carbon_price, points.emissions, "o-", color=color, drawstyle="steps-mid")
+        ax.text(25, points.emissions.median() + 5, label, color=color, ha="center")
     ax.set(title="The same carbon price, on the same plants", ylim=(0, 200))
-    ax.legend(frameon=False)
     plt.show()
+
+
+def outputs_at(studies: Mapping[str, Any], prices: list[float]) -> pd.DataFrame:
+    """Each plant's MW and the emissions, at these carbon prices of each sweep."""
+    rows = {}
+    for label, study in studies.items():
+        for price, result in zip(study.frame().carbon_price, study.results, strict=True):
+            if price in prices:
+                rows[label, f"{price:g} USD/t"] = [*result.power[:, 0], result.emissions]
+    columns = [*(f"{name} (MW)" for name in result.case.unit_names), "emissions (t)"]
+    return pd.DataFrame(rows, columns).T.round()

@@ -128,7 +128,7 @@ def test_frames_take_lines_and_loads_as_a_case_holds_them():
             + TRIANGLE.translate({44: 59, 46: 44})
         },
         {"lines": LINES[:-1] + " (kW)\n" + TRIANGLE.replace("00\n", "00000\n")},
-        {"loads": "Hour,C (GW)\n1,0.12\n2,0.24\n3,0.33\n"},
+        {"loads": "Hour,c (GW)\n1,0.12\n2,0.24\n3,0.33\n"},
         {"loads": "hour,3,1,2\nC,330,120,240\n"},
     ],
 )
@@ -151,7 +151,7 @@ def test_the_tables_as_people_write_them(tmp_path, files):
         ({"lines": "name,from_bus,to_bus,limit\nl,A,B,5\n"}, "column reactance: this required"),
         ({"lines": LINES + "l,A,C,1,5\n"}, "units.csv, row 3, column bus: there is no bus 'B'"),
         ({"loads": None}, "a case with lines needs loads"),
-        ({"loads": "hour,c\n1,120\n2,240\n3,330\n"}, "loads.csv, column c: .* there is no bus 'c'"),
+        ({"loads": "hour,D\n1,120\n2,240\n3,330\n"}, "loads.csv, column D: .* there is no bus 'D'"),
         ({"loads": "hour,C\n1,120\n2,250\n3,330\n"}, "loads.csv, row 3: the loads add up to 250"),
         ({"loads": "hour,A,C\n1,0,120\n2,,240\n3,0,330\n"}, "row 3, column 'A': the cell is empty"),
         ({"loads": "hour,C\n1,120\n2,240\n"}, "loads has 2 hours, but demand has 3"),

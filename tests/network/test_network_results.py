@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from angle_model import congested_case
 from matplotlib.figure import Figure
+from other_units import converted
 
 from ucet_teach import InputError, load, load_result, plots, solve, solve_days, sweep
 
@@ -109,11 +110,11 @@ def test_days_are_joined_with_their_flows_and_prices(look_ahead):
     assert joined.prices.buses["B"] == pytest.approx([20, 20, 150])
 
 
-def test_a_long_horizon_rolls_on_the_network():
-    case = load("three-buses")
+def test_a_long_horizon_rolls_on_the_network_with_loads_in_whole_kilowatts():
+    case = converted(load("three-buses"), power=1000)
     long = case.vary(
         demand=np.tile(case.demand, 20),
-        loads={"C": np.tile(case.demand, 20)},
+        loads={"C": np.tile(case.demand, 20) + 1},
         availability={"wind": np.tile(case.units[0].availability, 20)},
     )
     [rolled] = [step for step in solve(long).steps if step.kind == "rolling"]

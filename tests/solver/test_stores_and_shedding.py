@@ -51,7 +51,7 @@ def test_the_optimum_is_the_oracles(kind, seed, solver):
 @pytest.mark.parametrize(("kind", "seed"), seeded(BURNING))
 def test_no_store_charges_and_discharges_at_once_though_it_would_pay(kind, seed, solver):
     case = store_case(kind, seed)
-    optimum = true_optimum(case)
+    optimum = checked_best(case).value
     assert relaxed_optimum(case) < optimum - 100 * GAP * abs(optimum)
     assert_optimal(case, optimum, solver)
 

@@ -20,7 +20,7 @@ def match_names(
     table: Table, kind: str, names: Collection[str], findings: Findings
 ) -> dict[Any, Match]:
     """Where the hours are, and each unit's or bus's column under the key `(name,)`."""
-    by_lower_case = {} if kind == "loads" else {name.casefold(): name for name in names}
+    by_lower_case = {name.casefold(): name for name in names}
     keys = [headings.key(text) for text in table.header]
     hour = keys.index("hour") if "hour" in keys else None  # even if a unit is called so too
     found: dict[Any, Match] = {}

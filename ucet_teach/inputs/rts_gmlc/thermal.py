@@ -70,12 +70,11 @@ def _heat_curve(row: Row, p_min: float, p_max: float) -> list[tuple[float, float
 
 def _start_costs(row: Row, price: float, min_down: int) -> list[tuple[float, float]]:
     """A start is warm after `Start Time Warm Hr` offline, and cold after `Start Time Cold Hr`.
-    A tier that would be over before the minimum down time is, is left out."""
+    No stop is shorter than the minimum down time, so a tier that ends sooner is left out."""
     tiers: dict[int, float] = {}
     for kind in ("Hot", "Warm", "Cold"):
         hours = 0 if kind == "Hot" else math.ceil(row.number(f"Start Time {kind} Hr"))
         heat = row.number(f"Start Heat {kind} MBTU")  # in MMBTU, whatever the heading says
-        tiers[min_down if hours >= NO_TIME else max(hours, min_down)] = price * heat + row.number(
-            "Non Fuel Start Cost $"
-        )
+        begins = min_down if hours >= NO_TIME else max(hours, min_down)
+        tiers[begins] = price * heat + row.number("Non Fuel Start Cost $")
     return sorted(tiers.items())

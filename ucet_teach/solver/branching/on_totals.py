@@ -1,8 +1,8 @@
 """Branch on how many units of a size are online, before asking which.
 
 The tree raises the bound quickly but is slow to find cheap points, at which CBC is better. So the
-second core searches near the best point, and joins the tree when that no longer pays. While the gap
-is wide, the best point is a poor guide, and the second core rounds the tree's own nodes instead.
+second core searches near the best point, and joins the tree when that no longer pays. While a
+network's gap is wide, the second core rounds the tree's own nodes instead.
 """
 
 from __future__ import annotations
@@ -35,9 +35,10 @@ LOOSE = 8  # when a point's true cost is this many gaps above its value, the mod
 
 
 def is_wide(run: Run) -> bool:
-    """Is there a schedule to search around, and is it far above the bound?"""
-    is_far = run.cost - run.bound > WIDE * abs(run.bound)
-    return run.settings.uses("rounding") and run.guide is not None and is_far
+    """Is the schedule to search around far above the bound? Without a network CBC's searches
+    are quick enough to close such a gap too, and are sometimes twice as fast as rounding."""
+    is_far = run.guide is not None and run.cost - run.bound > WIDE * abs(run.bound)
+    return is_far and run.case.has_network and run.settings.uses("rounding")
 
 
 class InBoxUnlessWide(InBox):

@@ -26,6 +26,8 @@ WEEK = 7 * DAY  # how often progress is reported
 def day_by_day(run: Run, find: Callable[[Run], object]) -> None:
     """Offer the search a schedule made of the first that `find` gives for each day."""
     case, whole = run.case, run.whole
+    if case.loads:  # in working units, their rounding would no longer pass for rounding
+        case = case.vary(demand=case.demand)
     first_found = replace(run.settings, target=sys.float_info.max, quick_schedules=False)
     on, power = np.zeros((2, case.size, case.hours))
     market = case.market
