@@ -81,9 +81,9 @@ def explain(run: Run) -> str:
     network = LooseNetwork(run.case) if system.network else None
     components = (network if network and c is system.network else c for c in system.components)
     loose = replace(unlimited, components=tuple(components))
-    reason = _least_violation(model_of(loose.including(slack)), slack, run.engine, run.scale)
-    if network and not reason:
-        reason = _least_overload(model_of(loose), network, run.engine, run.scale)
+    reason = _least_overload(model_of(loose), network, run.engine, run.scale) if network else ""
+    if not reason:
+        reason = _least_violation(model_of(loose.including(slack)), slack, run.engine, run.scale)
     return reason or _least_emissions(model_of(system), run.engine, run.scale)
 
 
@@ -123,7 +123,7 @@ def _least_violation(m: Model, slack: _Slack, engine: Engine, scale: Scale) -> s
 def _least_overload(m: Model, network: LooseNetwork, engine: Engine, scale: Scale) -> str:
     """By LP if that shows the cause, and else with whole units."""
     found = engine.lp(m.program, network.violation)
-    if found.bound < NOISE or m.u.size <= SMALLEST:
+    if found.x is not None and (found.bound < NOISE or m.u.size <= SMALLEST):
         limits = Limits(engine.remaining / 4, relative_gap=SHORTAGE_GAP)
         found = engine.milp_with_lazy_rows(m.program, network.violation, limits)
     if found.x is None or found.bound < NOISE / 10:
