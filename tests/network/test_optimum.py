@@ -14,6 +14,7 @@ from other_units import converted
 
 from ucet_teach import Case, Extension, InputError, Line, Unit, load, relax, solve, validate
 from ucet_teach.solver import dispatch, phases
+from ucet_teach.solver.decomposition import by_bus_prices
 
 GAP, STEP = 1e-6, 0.01
 congested_case = cache(angle_model.congested_case)
@@ -78,13 +79,16 @@ def test_the_optimum_is_the_same_in_other_units(power):
 
 @pytest.mark.parametrize("kind", ["links", "twins", "capped", "everything"])
 def test_a_large_networks_opening_gives_a_true_bound_and_a_schedule(kind, monkeypatch):
+    """Given enough rounds, the bound comes near the LP's, which shows that the tolls are right."""
+    monkeypatch.setattr(by_bus_prices, "ROUNDS", 600)
+    monkeypatch.setattr(by_bus_prices, "SHRINK", 0.99)
     monkeypatch.setattr(phases, "MANY_GROUPS", 1)
     monkeypatch.setattr(phases, "PHASES", phases.PHASES[:-1])
     monkeypatch.setattr(dispatch, "MOST_ENTRIES", 0)
     case, cost = congested_case(kind, 0)
     result = solve(case)
     assert result.steps[0].kind == "pricing" and result.cost >= cost - 1e-6
-    assert 0.9 * relax(case, "tight").value < result.lower_bound <= cost + 1e-6
+    assert 0.98 * relax(case, "tight").value < result.lower_bound <= cost + 1e-6
 
 
 def test_identical_units_at_different_buses_are_told_apart():

@@ -49,7 +49,7 @@ def test_prices_worked_by_hand_are_saved_and_loaded(tmp_path):
     wind = Unit(name="wind", p_min=0, p_max=80, renewable=1, availability=[80, 10])
     result = ucet_teach.solve(Case(units=[coal, wind], demand=[50, 50], market=Market(0, 30)))
     expected = {"energy": pytest.approx([0, 20 + 0.9 * 30]), "carbon": pytest.approx(30)}
-    assert result.to_dict()["prices"] == expected
+    assert result.to_dict()["prices"] == expected | {"buses": {"system": expected["energy"]}}
     result.save(tmp_path)
     assert ucet_teach.load_result(tmp_path).to_dict() == result.to_dict()
     assert (tmp_path / "prices.csv").read_text().split()[0] == "hour,energy,carbon"

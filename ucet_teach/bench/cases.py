@@ -86,7 +86,8 @@ def _in_a_ring(case: Case, copies: int = 10) -> Case:
         loads |= {f"{bus}/{copy}": hourly for bus, hourly in case.loads.items()}
         for here, there in (ends[1::2], ends[::2]):
             tie = {"from_bus": f"{here}/{copy}", "to_bus": f"{there}/{copy % copies + 1}"}
-            parts["lines"].append(Line(name=f"tie {here}/{copy}", reactance=0.1, limit=500, **tie))
+            name = f"tie {here}-{there}/{copy}"
+            parts["lines"].append(Line(name=name, reactance=0.1, limit=500, **tie))
     hourly = {name: copies * np.array(getattr(case, name)) for name in ("demand", *RESERVES)}
     changes: dict[str, Any] = {"loads": loads, **parts, **hourly}
     return replace(case, market=scaled(case.market, copies), **changes)

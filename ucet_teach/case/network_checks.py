@@ -100,25 +100,22 @@ def _layout_faults(case: Case) -> Iterator[Fault]:
         elif any(part.bus != ONLY_BUS for part in getattr(case, table)):
             yield Fault(table, row, "bus", "no bus is named, but a case with lines needs one")
         elif row == 0:
-            yield Fault(
-                table, None, "bus", "no row names its bus, but a case with lines needs that"
-            )
+            cause = "no row names its bus, but a case with lines needs that"
+            yield Fault(table, None, "bus", cause)
     if strays:  # a load may seem cut off only because of these
         return
 
-    island = dict(zip(case.buses, islands(case), strict=True))
+    island = dict(zip(case.buses, _islands(case), strict=True))
     supplied = {island[unit.bus] for unit in case.units}
     for bus in [bus for bus in loads if island[bus] not in supplied][:MAX_LISTED_FAULTS]:
         if bus not in ends:
-            no_path = "this load has no path to any supply"
-            yield Fault(
-                "loads", None, bus, f"{no_path}: {unknown('bus', bus, sorted(known))}{NO_LINE}"
-            )
+            why = unknown("bus", bus, sorted(known)) + NO_LINE
+            yield Fault("loads", None, bus, f"this load has no path to any supply: {why}")
         elif any(loads[bus]):
             yield Fault("loads", None, bus, f"the load at bus {bus!r} has no path to any supply")
 
 
-def islands(case: Case) -> list[int]:
+def _islands(case: Case) -> list[int]:
     """For each bus, a number that it shares with those that its lines and links can reach."""
     starts, ends = case.line_ends()
     size = len(case.buses)
