@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from .checks import MAX_LISTED_FAULTS, Case, Fault, name_fault, unknown
 from .field_rules import MAX_BUSES, MAX_LINE_HOURS, ONLY_BUS, number_fault
@@ -117,6 +116,8 @@ def _layout_faults(case: Case) -> Iterator[Fault]:
 
 def _islands(case: Case) -> list[int]:
     """For each bus, a number that it shares with those that its lines and links can reach."""
+    from scipy.sparse.csgraph import connected_components  # slow to load, and only for networks
+
     starts, ends = case.line_ends()
     size = len(case.buses)
     joined = sparse.coo_matrix((np.ones(len(starts)), (starts, ends)), shape=(size, size))

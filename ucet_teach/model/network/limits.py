@@ -13,7 +13,7 @@ from .injections import Injections
 from .power_flow import PowerFlow
 
 NEAR = 0.85  # when some limit is broken, those loaded past this share are added too
-BUSY = 0.7
+BUSY = 0.7  # a line loaded past this share in some hour is likely to bind in a search
 NOISE = 1e-7  # MW: a tenth of what the validator allows
 DIRECTIONS = np.array([1.0, -1.0])
 Chosen = NDArray[np.bool_]  # directions × lines × hours

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
 from ...case import Array
 
@@ -26,6 +24,8 @@ class PowerFlow:
     def __init__(
         self, buses: int, starts: NDArray[np.intp], ends: NDArray[np.intp], reactance: Array
     ) -> None:
+        from scipy.sparse.csgraph import connected_components  # slow to load, and only for networks
+
         identity = sparse.identity(buses, format="csr")
         self.incidence = identity[starts] - identity[ends]  # lines × buses
         self.island = connected_components(self.incidence.T @ self.incidence, directed=False)[1]
@@ -41,6 +41,8 @@ class PowerFlow:
 
     @cached_property
     def _factorised(self) -> Any:
+        from scipy.sparse.linalg import splu
+
         return splu(sparse.csc_matrix(self.incidence[:, self.free].T @ self.flow_per_angle))
 
     def flows(self, injections: Array) -> Array:
