@@ -8,8 +8,8 @@ import pytest
 
 from ucet_teach.case import Case, Market, Unit
 from ucet_teach.errors import InputError
-from ucet_teach.inputs.folders import MAX_BYTES
 from ucet_teach.inputs.library import load, perturbed
+from ucet_teach.inputs.sources.folders import MAX_BYTES
 
 FILES = {
     "units": "name,p_min,p_max,cost_fixed,cost_linear,cost_quadratic,"

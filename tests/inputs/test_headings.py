@@ -3,8 +3,8 @@
 import pytest
 
 from ucet_teach import load
-from ucet_teach.inputs import headings
-from ucet_teach.inputs.columns import TABLES
+from ucet_teach.inputs.vocabulary import headings
+from ucet_teach.inputs.vocabulary.columns import TABLES
 
 BARE = "name,p_min,p_max,{}\ncoal,20,150,{}\n"
 

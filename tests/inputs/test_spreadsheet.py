@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from ucet_teach.inputs.spreadsheet import NumberReader
+from ucet_teach.inputs.sheets.spreadsheet import NumberReader
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from tqdm import tqdm
 from ..arguments import NO_ANSWER, SUCCESS, Parser, folder_name
 from ..case.checks import unknown
 from ..errors import InputError
-from ..inputs.paper_cases import INSTANCES
+from ..inputs.formats.paper_cases import INSTANCES
 from ..result import counted
 from . import networks, pglib, report, store
 from .measure import measure

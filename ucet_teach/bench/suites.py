@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..inputs.paper_cases import INSTANCES
+from ..inputs.formats.paper_cases import INSTANCES
 from ..solver.relaxations import FORMULATIONS
 from .cases import HARD_CAPS, reference_bounds
 

@@ -6,10 +6,10 @@ import os
 from pathlib import Path
 
 from ..case import Case
-from .case_frames import all_frames, from_frames, to_frames, to_html
 from .findings import announced
-from .folders import write_folder
-from .workbooks import write_workbook
+from .sources.case_frames import all_frames, from_frames, to_frames, to_html
+from .sources.folders import write_folder
+from .sources.workbooks import write_workbook
 
 __all__ = ["all_frames", "announced", "export", "from_frames", "to_frames", "to_html"]
 

@@ -15,11 +15,11 @@ from ..case.checks import copy_names, unknown
 from ..errors import InputError
 from .dates import First, first_hour
 from .findings import Findings, announced
-from .folders import read_folder
-from .paper_cases import INSTANCES, paper_case
-from .pglib import read_pglib
-from .rts_gmlc import data_folder, read_rts_gmlc
-from .workbooks import read_workbook
+from .formats.paper_cases import INSTANCES, paper_case
+from .formats.pglib import read_pglib
+from .formats.rts_gmlc import data_folder, read_rts_gmlc
+from .sources.folders import read_folder
+from .sources.workbooks import read_workbook
 
 _PAPER = {f"paper-{n:02}{suffix}": n for suffix in ("", "-mw") for n in INSTANCES}
 

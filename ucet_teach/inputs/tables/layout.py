@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
-from ..case import field_rules
-from ..case.checks import NAMED_ROWS
-from ..errors import InputError
-from . import headings, measures
-from .cells import is_empty, is_number
-from .columns import LABELS, TABLES
-from .findings import Findings
+from ...case import field_rules
+from ...case.checks import NAMED_ROWS
+from ...errors import InputError
+from ..findings import Findings
+from ..sheets.cells import is_empty, is_number
+from ..vocabulary import headings, measures
+from ..vocabulary.columns import LABELS, TABLES
 
 MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 1_000

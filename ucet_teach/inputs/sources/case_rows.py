@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
-from ..case import Case, Market, field_rules
-from ..case.checks import NAMED_ROWS
-from ..case.parts import EXTENSIONS, UNIT_FIELDS
-from .cells import label_text, pairs_text
-from .layout import escaped
+from ...case import Case, Market, field_rules
+from ...case.checks import NAMED_ROWS
+from ...case.parts import EXTENSIONS, UNIT_FIELDS
+from ..sheets.cells import label_text, pairs_text
+from ..tables.layout import escaped
 
 Rows = list[list[Any]]  # beginning with the header
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ...case import Unit
-from ...errors import InputError
+from ....case import Unit
+from ....errors import InputError
 from .source import Row
 
 TONNES_PER_POUND = 0.00045359237

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..case import Case, Market, Unit
+from ...case import Case, Market, Unit
 
 INSTANCES = range(1, 23)
 RESERVE_SHARE = 0.03

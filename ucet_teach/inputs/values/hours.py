@@ -9,8 +9,8 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..case import field_rules
-from .spreadsheet import readings
+from ...case import field_rules
+from ..sheets.spreadsheet import readings
 
 HOUR, DAY = 60, 24 * 60  # all times here are in minutes
 FIRST_SERIAL_DAY = 20_000  # a spreadsheet may save a timestamp as days since 1900; this is in 1954

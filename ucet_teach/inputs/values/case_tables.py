@@ -14,17 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from ..case import Case, Line, Market, Store, Unit, checks, field_rules
-from ..case.checks import NAMED_ROWS
-from ..errors import InputError
+from ...case import Case, Line, Market, Store, Unit, checks, field_rules
+from ...case.checks import NAMED_ROWS
+from ...errors import InputError
+from ..findings import Findings
+from ..sheets.cells import is_empty
+from ..tables.layout import Expected, Table
+from ..tables.matching import match
+from ..tables.named_columns import match_names
+from ..vocabulary.columns import COST_TERMS, EMISSION_TERMS, NAMED_COLUMNS, STANDS_FOR, TABLES
+from ..vocabulary.measures import converted
 from . import doubts
-from .cells import is_empty
-from .columns import COST_TERMS, EMISSION_TERMS, NAMED_COLUMNS, STANDS_FOR, TABLES
-from .findings import Findings
-from .layout import Expected, Table
-from .matching import match
-from .measures import converted
-from .named_columns import match_names
 from .records import EMPTY, REPORTED, Percent, Record, in_time_order, records
 
 Source = Callable[[Expected], Table | None]  # None for an optional table that is not there

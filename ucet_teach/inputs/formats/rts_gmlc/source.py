@@ -8,10 +8,10 @@ from datetime import datetime, timedelta
 from functools import cache, cached_property
 from pathlib import Path
 
-from ...case.field_rules import MAX_HOURS
-from ...errors import InputError
-from ...files import read_bytes
-from .. import spreadsheet
+from ....case.field_rules import MAX_HOURS
+from ....errors import InputError
+from ....files import read_bytes
+from ...sheets import spreadsheet
 
 NOT_GIVEN = ("", "NA")
 

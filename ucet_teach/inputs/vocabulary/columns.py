@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..case.checks import NAMED_ROWS
+from ...case.checks import NAMED_ROWS
 from .measures import ENERGY, MASS, MONEY, POWER, TIME, Quantity
 
 TEXT = Quantity("text")

@@ -12,18 +12,18 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ..case import Case
-from ..errors import InputError
-from ..files import MAX_BYTES, read_bytes, write_files
-from . import layout
+from ...case import Case
+from ...errors import InputError
+from ...files import MAX_BYTES, read_bytes, write_files
+from ..findings import Findings
+from ..sheets.cells import is_empty
+from ..sheets.spreadsheet import PADDING
+from ..tables import layout
+from ..tables.layout import MAX_CELLS, Expected, Row, Table
+from ..values.case_tables import to_case
+from ..vocabulary.columns import REQUIRED_TABLES, TABLES
+from ..vocabulary.headings import key
 from .case_rows import to_file_rows
-from .case_tables import to_case
-from .cells import is_empty
-from .columns import REQUIRED_TABLES, TABLES
-from .findings import Findings
-from .headings import key
-from .layout import MAX_CELLS, Expected, Row, Table
-from .spreadsheet import PADDING
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384  # the most that a sheet can have
 SHEET_ALIASES = {"generators": "units", "load": "demand", "carbonmarket": "market"}

@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..case import Case, Line, Market, Store, field_rules
-from ..case.checks import NAMED_ROWS
-from ..errors import InputError
-from ..frames import without_maths
-from . import headings, hours, layout
+from ...case import Case, Line, Market, Store, field_rules
+from ...case.checks import NAMED_ROWS
+from ...errors import InputError
+from ...frames import without_maths
+from ..findings import Findings
+from ..tables import layout
+from ..tables.layout import Expected, Row, Table
+from ..values import hours
+from ..values.case_tables import Lists, to_case
+from ..vocabulary import headings
+from ..vocabulary.columns import LABELS, REQUIRED_TABLES
 from .case_rows import to_rows
-from .case_tables import Lists, to_case
-from .columns import LABELS, REQUIRED_TABLES
-from .findings import Findings
-from .layout import Expected, Row, Table
 
 TIMES = (date, time, timedelta)
 SHOWN_ROWS = 24

@@ -11,7 +11,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 
-from ..errors import InputError
+from ...errors import InputError
 
 DELIMITERS = ",;\t|"
 PADDING = " \t\r\n\xa0\u2009\u202f\u200b\u3000\ufeff"

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...case import Case, Line, Store, Unit, checks
-from ...case.window import hours_kept
-from ...errors import InputError
-from ..dates import First, first_hour
+from ....case import Case, Line, Store, Unit, checks
+from ....case.window import hours_kept
+from ....errors import InputError
+from ...dates import First, first_hour
 from .source import Row, Source
 from .thermal import BASELOAD, fuel_of, thermal_unit
 

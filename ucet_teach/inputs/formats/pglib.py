@@ -12,11 +12,11 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ..case import LONG_AGO, Case, Unit, checks
-from ..errors import InputError
-from ..files import parse_json, read_bytes
-from .findings import Findings
-from .spreadsheet import decode
+from ...case import LONG_AGO, Case, Unit, checks
+from ...errors import InputError
+from ...files import parse_json, read_bytes
+from ..findings import Findings
+from ..sheets.spreadsheet import decode
 
 NOISE = 1e-6  # relative
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from ..case import Case
-from ..errors import InputError
-from ..files import (
+from ...case import Case
+from ...errors import InputError
+from ...files import (
     MAX_BYTES,
     RESULT_TABLES,
     SWEEP_TABLES,
@@ -18,12 +18,13 @@ from ..files import (
     unguard,
     write_files,
 )
-from . import layout, spreadsheet
+from ..findings import Findings
+from ..sheets import spreadsheet
+from ..tables import layout
+from ..tables.layout import Expected, Row, Table
+from ..values.case_tables import to_case
+from ..vocabulary.columns import REQUIRED_TABLES, TABLES
 from .case_rows import to_file_rows
-from .case_tables import to_case
-from .columns import REQUIRED_TABLES, TABLES
-from .findings import Findings
-from .layout import Expected, Row, Table
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 

@@ -6,12 +6,12 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from ..case import checks, field_rules
-from . import headings
-from .cells import is_number
-from .columns import MW
-from .doubts import TOTAL
-from .findings import Findings
+from ...case import checks, field_rules
+from ..findings import Findings
+from ..sheets.cells import is_number
+from ..values.doubts import TOTAL
+from ..vocabulary import headings
+from ..vocabulary.columns import MW
 from .layout import Row, Table
 from .matching import Match, match
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
-from .measures import ARROW
+from ..vocabulary.measures import ARROW
 from .spreadsheet import readings
 
 _FLAGS = dict.fromkeys(("yes", "y", "true"), 1) | dict.fromkeys(("no", "n", "false"), 0)

@@ -6,17 +6,17 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ..case import checks, field_rules
-from ..case.field_rules import Unreadable
+from ...case import checks, field_rules
+from ...case.field_rules import Unreadable
+from ..findings import Findings
+from ..sheets.cells import is_empty, is_number, read_flag, read_label, read_pairs
+from ..sheets.spreadsheet import NumberReader
+from ..tables.layout import Table, unescaped
+from ..tables.matching import Match
+from ..vocabulary.columns import OPTIONAL_LABELS, TAKE_PERCENT
+from ..vocabulary.measures import UNSTATED, Measure, converted
 from . import hours
-from .cells import is_empty, is_number, read_flag, read_label, read_pairs
-from .columns import OPTIONAL_LABELS, TAKE_PERCENT
-from .findings import Findings
 from .hours import Timeline
-from .layout import Table, unescaped
-from .matching import Match
-from .measures import UNSTATED, Measure, converted
-from .spreadsheet import NumberReader
 
 REPORTED = Unreadable("already reported")
 EMPTY = Unreadable("the cell is empty")

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..case import Case, Market, Unit
-from ..case.checks import thermal_fields
-from ..case.field_rules import EFFICIENCIES, LEVELS
-from .columns import COST_TERMS, EMISSION_TERMS
-from .findings import Findings
-from .headings import key, understood
-from .measures import UNSTATED
+from ...case import Case, Market, Unit
+from ...case.checks import thermal_fields
+from ...case.field_rules import EFFICIENCIES, LEVELS
+from ..findings import Findings
+from ..vocabulary.columns import COST_TERMS, EMISSION_TERMS
+from ..vocabulary.headings import key, understood
+from ..vocabulary.measures import UNSTATED
 from .records import EMPTY, Percent, Record
 
 GENEROUS = 10  # a free_rate this many times the dirtiest unit's emissions is probably a slip

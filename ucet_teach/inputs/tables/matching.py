@@ -6,15 +6,22 @@ import re
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from ..case import field_rules
-from ..case.parts import EXTENSIONS
-from . import headings
-from .cells import is_empty, is_figure
-from .columns import COST_TERMS, EMISSION_TERMS, LABELS, OPTIONAL_LABELS, STANDS_FOR, TABLES
-from .findings import Findings
-from .headings import ALIAS, BY_UNIT, OWN_NAME, Heading, key, words
+from ...case import field_rules
+from ...case.parts import EXTENSIONS
+from ..findings import Findings
+from ..sheets.cells import is_empty, is_figure
+from ..vocabulary import headings
+from ..vocabulary.columns import (
+    COST_TERMS,
+    EMISSION_TERMS,
+    LABELS,
+    OPTIONAL_LABELS,
+    STANDS_FOR,
+    TABLES,
+)
+from ..vocabulary.headings import ALIAS, BY_UNIT, OWN_NAME, Heading, key, words
+from ..vocabulary.measures import MASS, MONEY, POWER, UNSTATED, Measure
 from .layout import Table
-from .measures import MASS, MONEY, POWER, UNSTATED, Measure
 
 # Words that add nothing to a column's name: `reserve level` is the reserve, `reserve price` is not.
 _FILLERS = {"the", "of", "total", "hourly", "required", "value", "level", "max", "coefficient"}
