@@ -4,6 +4,7 @@ from .case import Case, Line, Market, Store, Unit
 from .case.validate import validate
 from .errors import InputError, SolverError
 from .inputs.library import load, perturbed
+from .inputs.report import check
 from .lab.cut_check import check_cut
 from .lab.cut_compare import compare_cuts
 from .lab.method_compare import compare_methods
@@ -31,6 +32,7 @@ __all__ = [
     "Store",
     "Trial",
     "Unit",
+    "check",
     "check_cut",
     "compare_cuts",
     "compare_methods",

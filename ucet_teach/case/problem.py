@@ -33,7 +33,8 @@ class Case:
     `reserve` is the capacity of (7). `ramping_reserve` counts only what the units could deliver
     within the hour. Both default to 0, and without a `market` carbon is free. `shed_price` is one
     number or one for each hour; without it all demand must be served. `loads` splits the demand
-    among buses, and `lines` join those. `warnings` are what the reader had to say about the input.
+    among buses, and `lines` join those. `warnings` are what the reader had to say about the input,
+    and `read_as` lists each heading that it took for a field of another name, or converted.
 
     Lists and arrays are stored as tuples. Bad data raises one `InputError` listing every fault.
     Two cases are equal when their data are, whatever they are called.
@@ -50,11 +51,13 @@ class Case:
     lines: Sequence[Line] = ()
     name: str = field(default="case", compare=False)
     warnings: Sequence[str] = field(default=(), compare=False)
+    read_as: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         own = vars(self)  # the class is frozen
         own.update(checked_parts(own), loads=Loads.tidied(self.loads))
         own.update(name=str(self.name), warnings=tuple(map(str, self.warnings)))
+        own["read_as"] = tuple(map(str, self.read_as))
         own["market"] = Market(**field_rules.tidied(vars(self.market)))
         own["demand"] = field_rules.hourly("demand", self.demand)
         for name in field_rules.RESERVES:
@@ -205,16 +208,17 @@ class Case:
         storage: Any = None,
         loads: Any = None,
         lines: Any = None,
+        mapping: Any = None,
     ) -> Case:
         """Build a case from DataFrames with the columns of a case folder's files.
 
         `demand` may also be a list or Series of MW, and `market` a `Market` or a dict. An index
-        of times is read as the hours.
+        of times is read as the hours. `mapping` is as for `load`.
         """
         given = {"units": units, "demand": demand, "market": market}
         given |= {"availability": availability, "minimum": minimum, "storage": storage}
         given |= {"loads": loads, "lines": lines}
-        return _conversions().announced(_conversions().from_frames(given, name))
+        return _conversions().announced(_conversions().from_frames(given, name, mapping))
 
     def to_frames(self) -> tuple[DataFrame, DataFrame, DataFrame]:
         """The units, demand and market tables, as `from_frames` takes them.

@@ -64,8 +64,8 @@ def _run(argv: list[str]) -> int:
 def _case(options: argparse.Namespace) -> Any:
     from ..inputs.library import load
 
-    case, changes = load(options.case, options.first, options.hours), dict(options.set or ())
-    return case.vary(**changes) if changes else case
+    case = load(options.case, options.first, options.hours, mapping=options.mapping)
+    return case.vary(**dict(options.set)) if options.set else case
 
 
 def _setting(text: str) -> tuple[str, float]:
@@ -162,6 +162,23 @@ def _relax(options: argparse.Namespace, report: dict[str, Any]) -> int:
     return NO_ANSWER if found.value is None else SUCCESS
 
 
+def _check(options: argparse.Namespace, report: dict[str, Any]) -> int:
+    from ..inputs.report import check
+
+    found = check(options.case, options.first, options.hours, mapping=options.mapping)
+    if options.json:
+        report.update(found.to_dict())
+        if not found:
+            report["error"] = "\n".join(found.faults)
+    else:
+        print(found)
+    if options.draft is not False:
+        path = found.write_draft(options.draft, overwrite=options.overwrite)
+        if not options.json:
+            print(f"\nWrote a draft of the mapping to {path}")
+    return SUCCESS if found else BAD_INPUT
+
+
 def _cases(options: argparse.Namespace, report: dict[str, Any]) -> int:
     from ..inputs.library import case_names, describe
 
@@ -214,6 +231,7 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", _solve, "find a schedule and prove how good it is")
     sweep = command("sweep", _sweep, "solve at several carbon prices, caps or other values")
     relax = command("relax", _relax, "compute the bound of a continuous relaxation")
+    check = command("check", _check, "show how each column of a case is read, without solving")
     command("cases", _cases, "list the built-in cases")
     export = command("export", _export, "write a case as CSV files or an .xlsx workbook, to edit")
     notebooks = command("notebooks", notebooks_command.run, "copy the course to a folder")
@@ -221,7 +239,7 @@ def _parser() -> argparse.ArgumentParser:
     command("bench", None, "run the comparisons in the docs")  # `_run` hands it over unparsed
 
     default = "default: %(default)s"
-    for sub in (solve, sweep, relax, export):
+    for sub in (solve, sweep, relax, check, export):
         sub.add_argument(
             "case",
             metavar="CASE",
@@ -232,12 +250,25 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("--hours", type=int, metavar="N", help="take only N hours")
         sub.add_argument(
+            "--mapping",
+            metavar="FILE",
+            help="say which heading is which field; default: mapping.csv in the case's folder",
+        )
+    for sub in (solve, sweep, relax, export):
+        sub.add_argument(
             "--set",
             type=_setting,
             action="append",
             metavar="FIELD=NUMBER",
             help="first change a field throughout the case, as in allowance=0 or carbon_price=30",
         )
+    check.add_argument(
+        "--draft",
+        nargs="?",
+        default=False,
+        metavar="FILE",
+        help="write a mapping to edit: to FILE, or else beside the data, where it is found",
+    )
     export.add_argument("folder", metavar="DIR", type=folder_name, help="where to write")
     sweep_command.add_arguments(sweep)
     methods = ("center-point", "paper", "direct", "reference")
@@ -262,10 +293,11 @@ def _parser() -> argparse.ArgumentParser:
             metavar="N|exact",
             help=f"L + 1 tangents stand in for each fuel curve: L, or exact; {default}",
         )
+    for sub in (solve, sweep, relax, check):
         sub.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
     relax.add_argument("--write", metavar="FILE", help="write the last LP as an .lp or .mps file")
     replaced = {solve: "a saved result in DIR", sweep: "a saved sweep in DIR"}
-    replaced |= {export: "a case in DIR", relax: "FILE"}
+    replaced |= {export: "a case in DIR", relax: "FILE", check: "a mapping with the draft"}
     for sub, what in replaced.items():
         sub.add_argument("--overwrite", action="store_true", help=f"replace {what}")
     return parser

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 from ..case import Case
 from ..case.checks import copy_names, unknown
@@ -18,6 +19,8 @@ from .findings import Findings, announced
 from .formats.paper_cases import INSTANCES, paper_case
 from .formats.pglib import read_pglib
 from .formats.rts_gmlc import data_folder, read_rts_gmlc
+from .mapping import stating
+from .sheets import xlsx
 from .sources.folders import read_folder
 from .sources.workbooks import read_workbook
 
@@ -48,7 +51,11 @@ def describe(name: str) -> str:
 
 
 def load(
-    name_or_folder: str | os.PathLike[str], first: First = None, hours: int | None = None
+    name_or_folder: str | os.PathLike[str],
+    first: First = None,
+    hours: int | None = None,
+    *,
+    mapping: Any = None,
 ) -> Case:
     """A built-in case by name, or the case in a folder, an .xlsx workbook, a pglib-uc file or
     RTS-GMLC's `RTS_Data` folder.
@@ -56,50 +63,70 @@ def load(
     A `Path` never means a built-in case. A name that is both a built-in case and a folder
     holding a different case is refused. `first` and `hours` choose a `Case.window` of it.
     Where the source has dates, `first` may be one. Of RTS-GMLC, `hours` is 24 unless told.
+
+    `mapping` says how the tables are to be read, in place of any `mapping.csv` beside them. It is
+    such a file, or a dict such as `{"Nameplate": "p_max (kW)", "DR": "ignore", "min_up": 2}`.
     """
-    if not isinstance(name_or_folder, str | os.PathLike) or not name_or_folder:
-        raise InputError(f"expected a case's name or folder, not {name_or_folder!r:.60}")
-    path, findings = Path(os.path.expanduser(name_or_folder)), Findings()
-    if isinstance(name_or_folder, str) and name_or_folder in case_names():
-        case = _built_in(name_or_folder)
-    elif os.path.isdir(path) and not _has_units(path) and (published := data_folder(path)):
-        return announced(read_rts_gmlc(published, first, hours))
+    return announced(read_case(name_or_folder, first, hours, mapping, Findings()))
+
+
+def read_case(
+    source: Any, first: First, hours: int | None, mapping: Any, findings: Findings
+) -> Case:
+    """The work behind `load` and `check`."""
+    if not isinstance(source, str | os.PathLike) or not source:
+        raise InputError(f"expected a case's name or folder, not {source!r:.60}")
+    path, is_built_in = own_path(source), isinstance(source, str) and source in case_names()
+    has_tables = not is_built_in and (os.path.isdir(path) or path.suffix.lower() in xlsx.SUFFIXES)
+    if mapping is None and has_tables and stating.is_mapping(stating.path_beside(path)):
+        mapping = stating.path_beside(path)
+    rules = stating.stated(mapping, findings.notes)
+    is_unmapped_folder = has_tables and os.path.isdir(path) and not rules.entries
+
+    if is_unmapped_folder and not _has_units(path) and (published := data_folder(path)):
+        return read_rts_gmlc(published, first, hours)
+    if has_tables:
+        case = (read_folder if os.path.isdir(path) else read_workbook)(path, findings, rules)
+    elif rules.entries and (is_built_in or os.path.exists(path)):
+        raise InputError(f"a mapping is for a folder or a workbook of your own, not for {source}")
+    elif is_built_in:
+        case = _built_in(os.fspath(source), findings)
     else:
-        case = _from_files(os.fspath(name_or_folder), path, findings)
+        case = _from_another_file(os.fspath(source), path)
     if first is not None or hours is not None:
         case = case.window(first_hour(first, findings.times, case.name), hours)
-    return announced(case)
+    return case
+
+
+def own_path(source: str | os.PathLike[str]) -> Path:
+    return Path(os.path.expanduser(source))
 
 
 def _has_units(folder: Path) -> bool:
     return any(path.name.lower() == "units.csv" for path in folder.glob("*"))
 
 
-def _from_files(name: str, folder: Path, findings: Findings) -> Case:
-    if os.path.isdir(folder):
-        return read_folder(folder, findings)
-    if folder.suffix.lower() in (".xlsx", ".xlsm"):
-        return read_workbook(folder, findings)
-    if folder.suffix.lower() == ".json":
-        return read_pglib(folder)
-    if os.path.exists(folder):
+def _from_another_file(name: str, path: Path) -> Case:
+    if path.suffix.lower() == ".json":
+        return read_pglib(path)
+    if os.path.exists(path):
         raise InputError(
-            f"{folder} is a file, but neither an .xlsx workbook nor a pglib-uc .json file; "
-            "for CSV, give the folder that holds units.csv and demand.csv"
+            f"{path} is a file, but neither an .xlsx workbook nor a pglib-uc .json file; "
+            "for CSV, give the folder that holds the tables"
         )
     padded = re.sub(r"(?<!\d)(?=\d(?!\d))", "0", name)  # paper-1 is nearer paper-01 than paper-21
     raise InputError(unknown("folder or built-in case", name, case_names(), padded.lower()))
 
 
-def _built_in(name: str) -> Case:
+def _built_in(name: str, findings: Findings) -> Case:
     if name in _PAPER:
         case = paper_case(resource("data") / "benchmark", _PAPER[name], in_mw=name.endswith("-mw"))
     else:
-        case = read_folder(resource("data") / "cases" / name)
+        case = read_folder(resource("data") / "cases" / name, findings)
     if not _has_units(Path(name)):
         return case
     with suppress(InputError):
-        theirs = read_folder(Path(name))
+        theirs = read_case(Path(name), None, None, None, Findings())
         names_fuels = any(unit.fuel for unit in theirs.units)  # `==` does not compare them
         if theirs == case and (not names_fuels or theirs.fuels == case.fuels):
             return case

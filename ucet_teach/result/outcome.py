@@ -167,6 +167,7 @@ class Result:
         return {
             "case": self.case.name,
             **{name: json_ready(getattr(self, name)) for name in names},
+            "read_as": list(self.case.read_as),
             "prices": self.prices and json_ready(_price_keys(self.prices, self.case)),
             "steps": [json_ready(asdict(step)) for step in self.steps],
             "units": units,
@@ -262,7 +263,8 @@ class Result:
         return without_maths(page)
 
     def _lines(self) -> list[tuple[str, str]]:
-        return [*self._facts().items(), *(("Warning", text) for text in self.warnings)]
+        read = [("Read", ", ".join(self.case.read_as))] * bool(self.case.read_as)
+        return [*self._facts().items(), *read, *(("Warning", text) for text in self.warnings)]
 
     def _facts(self) -> dict[str, str]:
         case = self.case

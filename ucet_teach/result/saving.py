@@ -283,6 +283,7 @@ def _case(record: dict[str, Any]) -> Case:
             Line(**line | with_infinities({"limit": line["limit"]})) for line in record["lines"]
         ],
         warnings=record["warnings"],
+        read_as=record.get("read_as", ()),
         market=Market(**with_infinities(record["market"])),
     )
 

@@ -89,7 +89,9 @@ class Sweep:
         ]
         ending = f"{counted(len(self.results), 'point')} in {self.seconds:.1f} s"
         ending += ", interrupted" * self.interrupted
-        return "\n".join([shown.to_string(index=False), *reasons, ending])
+        read_as = self.results[0].case.read_as
+        read = [f"Read {', '.join(read_as)}"] * bool(read_as)
+        return "\n".join([shown.to_string(index=False), *reasons, *read, ending])
 
     def save(self, folder: str | Path, overwrite: bool = False) -> None:
         """Write the tables, the plots and every result. `load_sweep` opens them again."""

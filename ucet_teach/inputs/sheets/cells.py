@@ -1,4 +1,4 @@
-"""What one cell holds: a number, a yes or no, or a list of pairs."""
+"""What one cell holds: a number, perhaps with its unit, a yes or no, or a list of pairs."""
 
 from __future__ import annotations
 
@@ -7,10 +7,13 @@ import numbers
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..vocabulary import measures
 from ..vocabulary.measures import ARROW
 from .spreadsheet import readings
+
+MAX_CELLS = 20_000_000
 
 _FLAGS = dict.fromkeys(("yes", "y", "true"), 1) | dict.fromkeys(("no", "n", "false"), 0)
 _PAIR_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
@@ -18,6 +21,36 @@ _PAIR_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _THOUSANDS = {
     mark: re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}[{mark}]\d{{3}}(?![\deE])") for mark in ".,"
 }
+_WITH_UNIT = re.compile(r"(?P<before>[€£¥₹]?)(?P<number>.*?\d)\s*(?P<after>[^\d\s.,'’].{0,30})?")
+
+
+class Row(NamedTuple):
+    place: str  # such as "row 3"
+    cells: list[Any]
+
+
+class _Continued(str):
+    """An empty cell that is merged with the one on its left."""
+
+
+MERGED = _Continued()
+
+
+class Formatted(float):
+    """A workbook's number whose format adds text, as `0.0" kt"` does. Its value is the one stored,
+    and `shown` is the figure beside that text, which a format may give in thousands."""
+
+    stored: float
+    shown: float
+    text: str
+
+    def __new__(cls, stored: float, shown: float, text: str) -> Formatted:
+        cell = super().__new__(cls, stored)
+        cell.stored, cell.shown, cell.text = stored, shown, text
+        return cell
+
+    def __str__(self) -> str:
+        return str(self.stored)
 
 
 def is_empty(cell: Any) -> bool:
@@ -30,6 +63,35 @@ def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(readings(cell.removesuffix("%")))
     return isinstance(cell, numbers.Real | Decimal) and not is_empty(cell)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """The number and the unit in a cell such as `0.3 kt` or `10%`, or else the text and ""."""
+    parts = None if len(text) > 80 or readings(text) else _WITH_UNIT.fullmatch(text)
+    if parts and readings(parts["number"]):
+        after = parts["after"] or ""
+        has_dollar = "$" in parts["number"] and after.startswith("/")
+        unit = ("$" if has_dollar else parts["before"]) + after
+        if measures.parse(unit) not in (None, measures.UNSTATED):
+            return parts["number"], unit
+    return text, ""
+
+
+def is_amount(cell: Any) -> bool:
+    """Whether the cell is a number, with or without a unit."""
+    return is_number(cell) or (isinstance(cell, str) and bool(split_unit(cell)[1]))
+
+
+def unmerged(cells: list[Any], header: list[Any]) -> list[Any]:
+    """The row with each merged value under every heading that it spans. A label at the start of
+    the row, such as `Total`, is only being given room."""
+    if not any(cell is MERGED for cell in cells):
+        return cells
+    filled, value = cells[:1], cells[0] if is_number(cells[0]) else ""
+    for cell, heading in zip(cells[1:], header[1:], strict=False):
+        value = value if cell is MERGED else cell
+        filled.append("" if cell is MERGED and heading is MERGED else value)
+    return filled
 
 
 def read_flag(text: str) -> int | None:

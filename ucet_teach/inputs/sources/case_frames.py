@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from datetime import date, time, timedelta
 from html import escape
 from typing import Any
 
@@ -15,15 +14,18 @@ from ...case.checks import NAMED_ROWS
 from ...errors import InputError
 from ...frames import without_maths
 from ..findings import Findings
+from ..mapping.entries import plain
+from ..mapping.stating import stated
+from ..sheets.cells import Row
 from ..tables import layout
-from ..tables.layout import Expected, Row, Table
+from ..tables.guesses import TIMES
+from ..tables.layout import Expected, Table
 from ..values import hours
-from ..values.case_tables import Lists, to_case
+from ..values.case_tables import to_case
 from ..vocabulary import headings
-from ..vocabulary.columns import LABELS, REQUIRED_TABLES
+from ..vocabulary.columns import LABELS, REQUIRED_TABLES, TABLES
 from .case_rows import to_rows
 
-TIMES = (date, time, timedelta)
 SHOWN_ROWS = 24
 SHOWN_CHARACTERS = 60
 TITLES = {
@@ -52,11 +54,16 @@ def to_frames(case: Case) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     return units, demand, market
 
 
-def from_frames(given: dict[str, Any], name: str) -> Case:
+def from_frames(
+    given: dict[str, Any], name: str, mapping: Any = None, findings: Findings | None = None
+) -> Case:
     """The case in `given`, which has the data of each kind of table, or None."""
-    demand, market, findings = given["demand"], given["market"], Findings()
+    given, findings = dict.fromkeys(TABLES) | given, findings or Findings()
+    demand, market, rules = given["demand"], given["market"], stated(mapping, findings.notes)
     if isinstance(demand, pd.Series):
-        given["demand"] = demand.to_frame(demand.name if _is_known(demand.name) else "demand")
+        is_mapped = plain(demand.name) in Expected("demand", (), rules).mapped
+        keeps_its_name = is_mapped or _is_known(demand.name)
+        given["demand"] = demand.to_frame(demand.name if keeps_its_name else "demand")
     elif not isinstance(demand, pd.DataFrame | Mapping):
         given["demand"] = {"demand": field_rules.listed("demand", demand, field_rules.MAX_HOURS)}
     if isinstance(market, Market | Mapping | pd.Series):
@@ -66,7 +73,6 @@ def from_frames(given: dict[str, Any], name: str) -> Case:
             given[kind] = [vars(p) if isinstance(p, Store | Line) else p for p in parts] or None
     if isinstance(given["loads"], Mapping):
         given["loads"] = dict(given["loads"]) or None
-    lists = _take_lists(given)
 
     def read(expected: Expected) -> Table | None:
         kind = expected.kind
@@ -75,7 +81,7 @@ def from_frames(given: dict[str, Any], name: str) -> Case:
         rows = _rows(_frame(given[kind], kind), expected, findings)
         return layout.arrange(rows, expected, kind, findings, is_file=False)
 
-    return to_case(read, name, findings, lists)
+    return to_case(read, name, findings, rules)
 
 
 def _is_known(heading: Any) -> bool:
@@ -92,17 +98,6 @@ def _frame(data: Any, kind: str) -> pd.DataFrame:
     return frame.dropna(how="all") if kind in (*NAMED_ROWS, "market") else frame
 
 
-def _take_lists(given: dict[str, Any]) -> Lists:
-    """Move out of the units any column whose cells are whole lists of hourly limits."""
-    lists: Lists = {}
-    for kind in field_rules.SERIES:
-        units = _frame(given["units"], "units")
-        cells = list(units[kind]) if list(units.columns).count(kind) == 1 else []
-        if any(isinstance(cell, tuple | list | np.ndarray | pd.Series) for cell in cells):
-            lists[kind], given["units"] = cells, units.drop(columns=kind)
-    return lists
-
-
 def _rows(frame: pd.DataFrame, expected: Expected, findings: Findings) -> list[Row]:
     """The frame as a sheet. Its index becomes columns if it holds names, times or headings."""
     header = [_heading(column) for column in frame.columns]
@@ -115,12 +110,10 @@ def _rows(frame: pd.DataFrame, expected: Expected, findings: Findings) -> list[R
         if (heading := _index_heading(index, header, expected)) is not None:
             header = [heading, *header]
             body = [[label, *cells] for label, cells in zip(index, body, strict=True)]
-    if LABELS.get(expected.kind) == "hour" and not _has_label(header, expected.kind):
+    if LABELS.get(expected.kind) == "hour" and not _has_label(header, expected):
         index = frame.index
-        times = [i for i, cell in enumerate(body[0] if body else ()) if isinstance(cell, TIMES)]
-        if times:  # a column of times is the hours, whatever it is called
-            header[times[0]] = "hour"
-        elif pd.api.types.is_numeric_dtype(index) and (np.diff(index) != 1).any():
+        has_times = any(isinstance(cell, TIMES) for cell in (body[0] if body else ()))
+        if not has_times and pd.api.types.is_numeric_dtype(index) and (np.diff(index) != 1).any():
             cause = "the index does not count up by 1, but the rows are read as successive hours"
             findings.notes.append(f"{expected.kind}: {cause}")
     rows = zip(frame.index, body, strict=True)
@@ -142,28 +135,38 @@ def _index_heading(index: pd.Index, header: list[str], expected: Expected) -> st
     is_time = isinstance(index[0], TIMES) and LABELS.get(kind) == "hour"
     if name and headings.key(name) in map(headings.key, header):
         return None
+    if plain(name) in expected.mapped:
+        return name
     known = headings.understood(name, kind).meanings
     only_counts = kind not in NAMED_ROWS and pd.api.types.is_numeric_dtype(index)
     if known and known[0].rank == headings.OWN_NAME:
         return name
-    if known and not only_counts and not _has_label(header, kind):
+    if known and not only_counts and not _has_label(header, expected):
         return name
-    if is_time and not _has_label(header, kind):
+    if is_time and not _has_label(header, expected):
         return "hour"
-    if is_time and index.is_unique and (faults := hours.timeline(list(index)).faults):
-        raise InputError(f"{kind}, index: {faults[0][1]}")
+    if is_time and index.is_unique:
+        line = hours.timeline(list(index), [hours.text_of(label) for label in index])
+        if line.faults:
+            raise InputError(f"{kind}, index: {line.faults[0][1]}")
+        if line.step != hours.HOUR:
+            cause = f"each time comes {hours.duration(line.step)} after the last, and not one hour"
+            raise InputError(f"{kind}, index: {cause}; drop either the index or the hours")
     if is_time and not index.is_monotonic_increasing:
         return "timestamp"  # the hour column rules, and this one is named as ignored
-    if isinstance(index[0], str) and not _has_label(header, kind):
+    if isinstance(index[0], str) and not _has_label(header, expected):
         is_transposed = len(expected.known(header)) < 2 <= len(expected.known(index))
         is_label = kind in NAMED_ROWS or (kind != "market" and any(map(str.isdigit, index[0])))
         return "" if is_transposed else LABELS[kind] if is_label else None
     return None
 
 
-def _has_label(header: list[str], kind: str) -> bool:
+def _has_label(header: list[str], expected: Expected) -> bool:
+    """Whether a column gives the names or the hours. A heading as vague as `Start` may not."""
+    kind = expected.kind
     meanings = (m for text in header for m in headings.understood(text, kind).meanings)
-    return any(meaning.column == LABELS.get(kind) for meaning in meanings)
+    fields = [meaning.column for meaning in meanings if meaning.rank != headings.BY_VALUES]
+    return LABELS.get(kind) in (*fields, *(entry.field for entry in expected.mapping.of(kind)))
 
 
 def to_html(case: Case) -> str:

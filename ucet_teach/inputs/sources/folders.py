@@ -2,67 +2,88 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 
 from ...case import Case
 from ...errors import InputError
-from ...files import (
-    MAX_BYTES,
-    RESULT_TABLES,
-    SWEEP_TABLES,
-    csv_bytes,
-    read_bytes,
-    unguard,
-    write_files,
-)
+from ...files import MAX_BYTES, RESULT_TABLES, SWEEP_TABLES, csv_bytes, write_files
 from ..findings import Findings
-from ..sheets import spreadsheet
-from ..tables import layout
-from ..tables.layout import Expected, Row, Table
+from ..mapping import stating
+from ..mapping.entries import FILE, NO_MAPPING, SHEET, UserMapping
+from ..tables.layout import Expected, Table
 from ..values.case_tables import to_case
 from ..vocabulary.columns import REQUIRED_TABLES, TABLES
 from .case_rows import to_file_rows
+from .table_files import csv_table, lookalike, mapped_file, mapped_table
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xls", ".ods")
 
 
-def read_folder(folder: Path, findings: Findings | None = None) -> Case:
+def read_folder(
+    folder: Path, findings: Findings | None = None, mapping: UserMapping = NO_MAPPING
+) -> Case:
     findings, names = findings or Findings(), _file_names(folder)
+    mapped = {kind: mapping.setting(kind, FILE) for kind in TABLES if mapping.setting(kind, FILE)}
     # Units.CSV opens on Windows and macOS, so it should everywhere. An exact name sorts last.
-    files = {kind: name for name in names for kind in TABLES if name.lower() == f"{kind}.csv"}
+    files = {
+        kind: name
+        for name in names
+        for kind in TABLES
+        if name.lower() == f"{kind}.csv" and name not in mapped.values()
+    } | mapped
     misnamed = {
         kind: name
         for name in names
         for kind in TABLES.keys() - files.keys()
         if name.lower().startswith(f"{kind}.") and name.lower().endswith(TABLE_SUFFIXES)
+        if name not in mapped.values()
     }
-    read_or_ours = set(files.values())
-    for record, tables in (("result.json", RESULT_TABLES), ("sweep.json", SWEEP_TABLES)):
-        if record in names:
-            read_or_ours.update(tables)
-    for name in names:
-        if name not in read_or_ours and (
-            name.lower().endswith(".csv") or name in misnamed.values()
-        ):
+    others = _other_files(folder, [name for name in names if name not in files.values()])
+    # Where a mapping picks out the tables, or has yet to, other files are to be expected.
+    is_ours_alone = not mapped and files.keys() >= set(REQUIRED_TABLES)
+    for name in others:
+        if name in misnamed.values() or (name.lower().endswith(".csv") and is_ours_alone):
             known = ", ".join(f"{kind}.csv" for kind in TABLES)
             findings.notes.append(f"ignoring the file {name!r}; a case's files are {known}")
 
     def read(expected: Expected) -> Table | None:
         kind = expected.kind
+        if path := mapped_file(folder, expected):
+            return mapped_table(path, expected, findings)
+        if mapping.setting(kind, SHEET):
+            raise InputError(f"the mapping names a sheet for {kind}, but no file")
         if kind in files:
-            return _read_table(folder / files[kind], expected, findings)
-        if kind in REQUIRED_TABLES or (kind == "market" and kind in misnamed):
-            hint = f"; save {misnamed[kind]} as CSV under that name" if kind in misnamed else ""
-            raise InputError(f"{kind}.csv: there is no such file in {folder}{hint}")
-        return None
+            return csv_table(folder / files[kind], expected, findings)
+        cause = f"{kind}.csv: there is no such file in {folder}"
+        if kind in misnamed and kind in (*REQUIRED_TABLES, "market"):
+            cause += f"; save {misnamed[kind]} as CSV under that name, or name it in a mapping"
+            raise InputError(cause)
+        if kind not in REQUIRED_TABLES:
+            return None
+        return lookalike(
+            FILE,
+            [name for name in others if name.lower().endswith(TEXT_SUFFIXES)],
+            lambda name, found: csv_table(folder / name, expected, found),
+            expected,
+            findings,
+            cause=cause,
+        )
 
-    return to_case(read, folder.resolve().name, findings)
+    return to_case(read, folder.resolve().name, findings, mapping)
+
+
+def _other_files(folder: Path, names: list[str]) -> list[str]:
+    """The names, less mappings and what a result or a sweep has saved."""
+    ours = [n for n in names if "mapping" in n.lower() and stating.is_mapping(folder / n)]
+    for record, tables in (("result.json", RESULT_TABLES), ("sweep.json", SWEEP_TABLES)):
+        if record in names:
+            ours += tables
+    return [name for name in names if name not in ours]
 
 
 def write_folder(case: Case, folder: Path, *, overwrite: bool) -> None:
+    stating.refuse_to_write_under_a_mapping(folder)
     contents = {f"{kind}.csv": csv_bytes(rows) for kind, rows in to_file_rows(case).items()}
     for name, data in contents.items():
         if len(data) > MAX_BYTES:
@@ -80,23 +101,3 @@ def _file_names(folder: Path, *, must_exist: bool = True) -> list[str]:
         if must_exist:
             raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
         return []
-
-
-def _read_table(path: Path, expected: Expected, findings: Findings) -> Table:
-    text = spreadsheet.decode(read_bytes(path), path.name, findings.notes)
-
-    def known_headings(delimiter: str) -> int:
-        top: list[Row] = []
-        with suppress(InputError):  # a wrong delimiter can misplace quotation marks
-            rows = _rows(text[:1_000_000], delimiter, path.name)
-            top.extend(islice(rows, 2 * layout.MAX_TITLE_ROWS))
-        return layout.find_header(top, expected).known
-
-    delimiter = max(spreadsheet.DELIMITERS, key=known_headings)
-    rows = _rows(text, delimiter, path.name)
-    return layout.arrange(rows, expected, path.name, findings, delimiter=delimiter)
-
-
-def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
-    for number, cells in spreadsheet.rows(text, delimiter, source):
-        yield Row(f"row {number}", [unguard(cell) for cell in cells])

@@ -4,58 +4,80 @@ from __future__ import annotations
 
 import io
 import math
-import re
-import warnings
 import zipfile
-from collections.abc import Iterator
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from ...case import Case
 from ...errors import InputError
-from ...files import MAX_BYTES, read_bytes, write_files
+from ...files import write_files
 from ..findings import Findings
-from ..sheets.cells import is_empty
-from ..sheets.spreadsheet import PADDING
-from ..tables import layout
-from ..tables.layout import MAX_CELLS, Expected, Row, Table
+from ..mapping import stating
+from ..mapping.entries import FILE, NO_MAPPING, SHEET, UserMapping, advice
+from ..sheets.xlsx import SHEET_COLUMNS, Workbook, check_size
+from ..tables.layout import Expected, Table
 from ..values.case_tables import to_case
 from ..vocabulary.columns import REQUIRED_TABLES, TABLES
 from ..vocabulary.headings import key
 from .case_rows import to_file_rows
+from .table_files import lookalike, mapped_file, mapped_table, sheet_table
 
-SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384  # the most that a sheet can have
-SHEET_ALIASES = {"generators": "units", "load": "demand", "carbonmarket": "market"}
-
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(?!\2")\d+)"')  # over several rows
+SHEET_ALIASES = {"units": "generators", "demand": "load", "market": "carbonmarket"}
 
 
-def read_workbook(path: Path, findings: Findings | None = None) -> Case:
-    findings = findings or Findings()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl's are about styles and other trimmings
-            sheets = _sheets(read_bytes(path), path.name, findings)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # damage shows as any of a dozen errors of zip, XML and openpyxl
-        advice = "save it as an .xlsx workbook with no password"
-        raise InputError(f"{path.name} cannot be opened ({error!s:.80}); {advice}") from None
+def read_workbook(
+    path: Path, findings: Findings | None = None, mapping: UserMapping = NO_MAPPING
+) -> Case:
+    findings, book = findings or Findings(), Workbook(path)
+    filled = list(filter(book.holds_anything, book.titles))
+    own = [kind for kind in TABLES if not mapping.setting(kind, FILE)]
+    mapped = {kind: mapping.setting(kind, SHEET) for kind in own if mapping.setting(kind, SHEET)}
+    free = [title for title in filled if key(title) not in map(key, mapped.values())]
+    titles = {kind: [mapped[kind]] if kind in mapped else _titles(kind, free) for kind in own}
+    others = [title for title in free if not any(title in found for found in titles.values())]
+    is_ours_alone = not mapped and all(titles.get(kind, True) for kind in REQUIRED_TABLES)
+    for title in others if is_ours_alone else ():
+        known = f"a case's sheets are {', '.join(TABLES)}"
+        findings.notes.append(f"{path.name}: ignoring the sheet {title!r}; {known}")
 
     def read(expected: Expected) -> Table | None:
-        if expected.kind not in sheets:
+        kind = expected.kind
+        if file := mapped_file(path.parent, expected):
+            return mapped_table(file, expected, findings)
+        if len(titles[kind]) > 1:
+            both = " and ".join(map(repr, titles[kind]))
+            naming = advice(kind, "", SHEET, "", titles[kind][0])
+            raise InputError(f"{path.name}: {both} could each be {kind}; choose, as in {naming}")
+        if titles[kind]:
+            return sheet_table(book, titles[kind][0], expected, findings)
+        if kind not in REQUIRED_TABLES:
             return None
-        source, rows = sheets[expected.kind]
-        return layout.arrange(rows, expected, source, findings, delimiter="")
+        return lookalike(
+            SHEET,
+            others,
+            lambda title, found: sheet_table(book, title, expected, found),
+            expected,
+            findings,
+            cause=f"{path.name}: no sheet is called {kind} and holds anything",
+        )
 
-    return to_case(read, path.stem, findings)
+    return to_case(read, path.stem, findings, mapping)
+
+
+def _titles(kind: str, titles: list[str]) -> list[str]:
+    """The sheets with the best claim to a table: its exact name, its name, or another for it."""
+    return (
+        [title for title in titles if title == kind]
+        or [title for title in titles if key(title).removesuffix("csv") == kind]
+        or [title for title in titles if key(title).removesuffix("csv") == SHEET_ALIASES.get(kind)]
+    )
 
 
 def write_workbook(case: Case, path: Path, *, overwrite: bool) -> None:
-    from openpyxl import Workbook
+    import openpyxl
 
-    book, data = Workbook(), io.BytesIO()
+    stating.refuse_to_write_under_a_mapping(path)
+    book, data = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for kind, rows in to_file_rows(case).items():
         if len(rows[0]) > SHEET_COLUMNS:
@@ -68,7 +90,7 @@ def write_workbook(case: Case, path: Path, *, overwrite: bool) -> None:
         for cell in sheet[1]:
             sheet.column_dimensions[cell.column_letter].width = max(12, len(cell.value) + 2)
     book.save(data)
-    _check_size(zipfile.ZipFile(data), path.name)
+    check_size(zipfile.ZipFile(data), path.name)
     write_files(path.parent, {path.name: data.getvalue()}, overwrite=overwrite)
 
 
@@ -83,93 +105,3 @@ def _fill(cell: Any, value: Any) -> None:
     else:
         cell.value = repr(value)
         cell.data_type = "n"
-
-
-def _check_size(archive: zipfile.ZipFile, name: str) -> None:
-    if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
-        limit = f"{MAX_BYTES // 10**6} MB"
-        raise InputError(f"{name}: unpacked, it is beyond the limit of {limit}; use a case folder")
-
-
-def _sheets(data: bytes, name: str, findings: Findings) -> dict[str, tuple[str, list[Row]]]:
-    """The source and the rows of each table in the workbook."""
-    from openpyxl import load_workbook
-
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    _check_size(archive, name)
-    is_stale = False  # whether the writer stored 0 for each formula, and asked for a recalculation
-    for part in archive.namelist():
-        if part.endswith("workbook.xml"):
-            is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(part)))
-        elif "worksheets/" in part and (merged := _MERGED.search(archive.read(part))):
-            cause = f"of merged cells such as {merged[1].decode()}, only the first has the value"
-            findings.notes.append(f"{name}: {cause}")
-    values, formulas = (
-        load_workbook(io.BytesIO(data), read_only=True, data_only=cached, keep_links=False)
-        for cached in (True, False)
-    )
-
-    titles = {key(sheet.title).removesuffix("csv"): sheet.title for sheet in values.worksheets}
-    chosen = {kind: titles[alias] for alias, kind in SHEET_ALIASES.items() if alias in titles}
-    chosen |= {kind: titles[kind] for kind in TABLES if kind in titles}
-    if missing := [kind for kind in REQUIRED_TABLES if kind not in chosen]:
-        found = ", ".join(map(repr, values.sheetnames[:20]))
-        raise InputError(f"{name}: no sheet is called {' or '.join(missing)}; it has {found}")
-    for sheet in values.worksheets:
-        if sheet.title not in chosen.values() and any(map(any, _cells(sheet, name, True))):
-            known = f"a case's sheets are {', '.join(TABLES)}"
-            findings.notes.append(f"{name}: ignoring the sheet {sheet.title!r}; {known}")
-
-    sheets = {}
-    for kind, title in chosen.items():
-        source = f"{name}, sheet {title}"
-        rows = _rows(values[title], formulas[title], source, is_stale)
-        if rows or kind in REQUIRED_TABLES:
-            sheets[kind] = source, rows
-    return sheets
-
-
-def _cells(sheet: Any, source: str, values_only: bool = False) -> Iterator[tuple[Any, ...]]:
-    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-    count = 0
-    for number, row in enumerate(sheet.iter_rows(values_only=values_only), start=1):
-        count += len(row)
-        if number > SHEET_ROWS or count > MAX_CELLS:
-            raise InputError(f"{source}: a sheet is beyond the limit of {MAX_CELLS:,} cells")
-        yield row
-
-
-def _rows(values: Any, formulas: Any, source: str, is_stale: bool) -> list[Row]:
-    """The rows that hold anything, all of one width, less any empty columns to their left."""
-    rows = []
-    both = zip(_cells(values, source), _cells(formulas, source), strict=True)
-    for number, (cached, written) in enumerate(both, start=1):
-        for cell, formula in zip(cached, written, strict=True):
-            if formula.data_type == "f" and _lacks_value(cell, is_stale):
-                raise InputError(
-                    f"{source}, cell {formula.coordinate}: the formula has no saved value; open "
-                    "the workbook in a spreadsheet and save it, or put the value in its place"
-                )
-        cells = [_content(cell) for cell in cached]
-        while cells and is_empty(cells[-1]):
-            cells.pop()
-        if cells:
-            rows.append(Row(f"row {number}", cells))
-    width = max((len(cells) for _, cells in rows), default=0)
-    if width * len(rows) > MAX_CELLS:
-        raise InputError(f"{source}: a sheet is beyond the limit of {MAX_CELLS:,} cells")
-    margin = min((next(i for i, c in enumerate(cells) if c != "") for _, cells in rows), default=0)
-    return [Row(at, cells[margin:] + [""] * (width - len(cells))) for at, cells in rows]
-
-
-def _lacks_value(cell: Any, is_stale: bool) -> bool:
-    gave_empty_text = cell.data_type == "str"
-    return (cell.value is None and not gave_empty_text) or (is_stale and cell.value == 0)
-
-
-def _content(cell: Any) -> Any:
-    """What the cell shows: 0.1 in the format of a percentage is 10%."""
-    value = cell.value
-    if type(value) in (int, float) and "%" in re.sub(r'".*?"|\\.', "", cell.number_format):
-        return f"{Decimal(repr(value)).scaleb(2):.15f}%"
-    return value.strip(PADDING) if isinstance(value, str) else "" if value is None else value

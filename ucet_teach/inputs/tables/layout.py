@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
@@ -12,9 +13,11 @@ from ...case import field_rules
 from ...case.checks import NAMED_ROWS
 from ...errors import InputError
 from ..findings import Findings
-from ..sheets.cells import is_empty, is_number
+from ..mapping.entries import NO_MAPPING, STEPS, UserMapping, advice, plain
+from ..sheets.cells import MAX_CELLS, MERGED, Row, is_amount, is_empty, is_number, unmerged
 from ..vocabulary import headings, measures
 from ..vocabulary.columns import LABELS, TABLES
+from ..vocabulary.measures import UNSTATED
 
 MAX_TITLE_ROWS = 50
 MAX_COLUMNS = 1_000
@@ -24,17 +27,22 @@ MAX_ROWS = dict.fromkeys(TABLES, field_rules.MAX_HOURS) | {
     "storage": field_rules.MAX_STORES,
     "lines": field_rules.MAX_LINES,
 }
-MAX_CELLS = 20_000_000
+
+MAY_BE_MINIMUM = ("Min", "MIN")  # above a heading, these need not mean minutes
 
 _REMARK = re.compile(r"# |```|(notes?|sources?):", re.IGNORECASE)
 _YEAR = re.compile(r"(19|20)\d\d")
-_OTHER_UNITS = re.compile(r"\b([kg]wh?|kg|lbs?|p\.u|per unit|thousands?|minutes?)\b", re.IGNORECASE)
 _ESCAPED = re.compile(r"'*# ")
 
 
-class Row(NamedTuple):
-    place: str  # such as "row 3"
-    cells: list[Any]
+class Caption(NamedTuple):
+    """Text above or below a table, which may name a unit."""
+
+    place: str
+    noun: str  # such as "title"
+    text: str
+    over: range = range(0)  # the columns that it stands over, if it is not about the whole table
+    may_run_on: bool = False  # whether it could be meant for the next column too
 
 
 @dataclass(frozen=True)
@@ -46,26 +54,31 @@ class Table:
     rows: list[Row]
     delimiter: str = ","
     is_file: bool = True
+    bare_header: Sequence[str] = ()  # the header before a row of units was added to it
+    captions: Sequence[Caption] = ()
 
     def column(self, position: int) -> list[Any]:
         return [cells[position] if position < len(cells) else None for _, cells in self.rows]
 
-    def holds_values(self, position: int) -> bool:
-        return not all(map(is_empty, self.column(position)))
 
-
-class Expected(NamedTuple):
+@dataclass(frozen=True)
+class Expected:
     """The kind of table to look for. Some have the `names` of units or buses as headings."""
 
     kind: str
     names: Collection[str] = ()
+    mapping: UserMapping = NO_MAPPING
+
+    @cached_property
+    def mapped(self) -> set[str]:
+        return {plain(entry.heading) for entry in self.mapping.of(self.kind) if entry.heading}
 
     def known(self, cells: Iterable[Any]) -> set[str]:
         """The distinct headings of this table among the cells."""
         found = set()
         for cell in islice(cells, MAX_COLUMNS):
             text = cell if isinstance(cell, str) else ""
-            if str(cell) in self.names:
+            if str(cell) in self.names or (self.mapped and plain(cell) in self.mapped):
                 found.add(str(cell))
             elif re.search(r"[^\W\d]", text):
                 heading = headings.understood(text, self.kind)
@@ -81,13 +94,22 @@ class Header(NamedTuple):
 
 
 def find_header(top: Sequence[Row], expected: Expected) -> Header:
-    """The row with the most known headings, or the first column if no row has two."""
+    """The row with the most known headings, or the first column if no row has two. If none is
+    known, it is the row with the most words, so that `check` can still show the columns."""
     counts = [len(expected.known(cells)) for _, cells in top[: MAX_TITLE_ROWS + 1]]
     most = max(counts, default=0)
     down = [expected.known(cells[:1]) if cells[1:] else set() for _, cells in top]
     if most < 2 <= len(known := set().union(*down)):
         return Header(len(known), next(i for i, found in enumerate(down) if found), True)
-    return Header(most, counts.index(most) if most else 0)
+    if most:
+        return Header(most, counts.index(most))
+    return Header(0, max(range(len(counts)), key=lambda row: word_count(top[row]), default=0))
+
+
+def word_count(row: Row) -> int:
+    """How many of its cells could be headings."""
+    texts = (cell for cell in row.cells[:MAX_COLUMNS] if isinstance(cell, str))
+    return sum(bool(re.search(r"[^\W\d]{2}", text)) for text in texts)
 
 
 def arrange(
@@ -103,45 +125,60 @@ def arrange(
     kind, rows = expected.kind, iter(rows)
     top = list(islice(rows, 2 * MAX_TITLE_ROWS))
     known, start, runs_down = find_header(top, expected)
-    if not known and is_file:
+    if not known and is_file and not (top[start + 1 :] and word_count(top[start])):
         required = ", ".join(name for name, column in TABLES[kind].items() if column.is_required)
         raise InputError(f"{source}: found no header row; it must name the columns {required}")
     if runs_down and kind in LABELS:
         while start and _value_count(top[start - 1]) >= _value_count(top[start]):
             start -= 1
         if not _is_labelled(top, kind) and not expected.known(top[start].cells[:1]):
-            top[start].cells[0] = LABELS[kind]  # the names or the hours, whatever the corner says
+            top[start].cells[0] = ""  # the names or the hours follow, whatever the corner says
     if not runs_down and not is_file:
         start = 0
-    for title in top[:start]:
-        _check_title(title, kind, source, findings)
 
     first, body = top[start], _within_limits(chain(top[start + 1 :], rows), source)
+    captions = []
+    for title in top[:start]:
+        captions += _captions(title, [] if runs_down else first.cells, kind, source, findings)
     if is_file:
         has_names = not runs_down and _is_labelled([first], kind) and kind in NAMED_ROWS
-        body = [row for row in body if not _is_remark(row, has_names, source, findings)]
+        body = _without_remarks(body, has_names, source, captions, findings)
+        body = [Row(place, unmerged(cells, first.cells)) for place, cells in body]
     if runs_down:
         first, *body = _transposed([first, *body])
-    header = ["" if is_empty(cell) else str(cell) for cell in first.cells]
+    header = bare_header = ["" if is_empty(cell) else str(cell) for cell in first.cells]
     for row in list(body if runs_down else body[:1]):
-        if _gives_units(row):
-            header = _with_units(header, row)
+        if _gives_units(row, bare_header):
+            header = _with_units(header, row.cells)
             body.remove(row)
-        elif runs_down and not any(map(is_number, row.cells)):
+        elif runs_down and not any(map(is_amount, row.cells)):
             _check_for_split_pairs(row, source)
             findings.notes.append(f"{source}, {row.place}: ignoring it, as it holds only text")
             body.remove(row)
+    if start and not runs_down:
+        header = _with_units_above(header, top[start - 1], kind, source, findings)
 
+    _check_size(header, body, expected, source, known)
+    return Table(source, header, body, delimiter, is_file, bare_header, captions)
+
+
+def _check_size(
+    header: list[str], body: list[Row], expected: Expected, source: str, known: int
+) -> None:
+    kind = expected.kind
     if not body and kind not in ("storage", "lines"):  # a case may well have none
         raise InputError(f"{source}: there are no rows below the header")
     if len(header) > (most := MAX_COLUMNS + len(expected.names)):
         raise InputError(f"{source}: too many columns; the limit is {most:,}")
-    if len(body) > MAX_ROWS[kind]:
+    is_hourly = LABELS.get(kind) == "hour"
+    if len(body) > MAX_ROWS[kind] and not (is_hourly and expected.mapping.setting(kind, STEPS)):
         place = f"{source}, {body[MAX_ROWS[kind]].place}"
         cause = f"too many rows of values; the limit is {MAX_ROWS[kind]:,}"
-        hint = "; headings that run down must be in the first column" if known < 2 else ""
-        raise InputError(f"{place}: {cause}{hint}")
-    return Table(source, header, body, delimiter, is_file)
+        if known < 2:
+            cause += "; headings that run down must be in the first column"
+        elif is_hourly:
+            cause += f"; steps shorter than an hour need {advice(kind, '', STEPS, '', 'average')}"
+        raise InputError(f"{place}: {cause}")
 
 
 def escaped(name: str) -> str:
@@ -175,26 +212,50 @@ def _within_limits(rows: Iterable[Row], source: str) -> list[Row]:
     return kept
 
 
-def _check_title(row: Row, kind: str, source: str, findings: Findings) -> None:
-    numbers = [cell for cell in row.cells[:MAX_COLUMNS] if is_number(cell)]
+def _captions(
+    row: Row, header: list[Any], kind: str, source: str, findings: Findings
+) -> list[Caption]:
+    """What a row above the header says: a title, or something over each of some columns."""
+    cells = row.cells[:MAX_COLUMNS]
+    numbers = [cell for cell in cells if is_number(cell)]
     if len(numbers) >= (4 if kind == "units" else 2):
         raise InputError(f"{source}, {row.place}: there are values above the header")
-    has_value = any(not _YEAR.fullmatch(str(number)) for number in numbers)
-    if has_value or _OTHER_UNITS.search(_text(row)):
+    if any(not _YEAR.fullmatch(str(number)) for number in numbers):
         findings.notes.append(f"{source}, {row.place}: ignoring the title {_text(row)!r:.80}")
+    filled = [position for position, cell in enumerate(cells) if not is_empty(cell)]
+    if filled == [0] or numbers or not header:
+        return [Caption(row.place, "title", _text(row))]
+
+    captions = []
+    for first in filled:
+        if (
+            cells[first : first + 1] != header[first : first + 1]
+        ):  # or it is merged with its heading
+            end = first + 1
+            while end < len(cells) and cells[end] is MERGED:
+                end += 1
+            may_run_on = end == first + 1 and end not in filled
+            text = str(cells[first])
+            captions.append(Caption(row.place, "heading", text, range(first, end), may_run_on))
+    return captions
 
 
-def _is_remark(row: Row, has_names: bool, source: str, findings: Findings) -> bool:
-    """Whether to skip the row. `# coal` is commented out, but `#1` and `# 1` can name a unit."""
-    first, has_values = str(row.cells[0]), any(map(is_number, row.cells[1:MAX_COLUMNS]))
-    if not has_values:
-        is_remark = bool(_REMARK.match(first))
-    else:
-        is_remark = bool(re.match(r"# +[^\d ]" if has_names else r"#(?![A-Z/]+[A!?]|DIV)", first))
-    if is_remark and (has_values or _OTHER_UNITS.search(_text(row))):
-        what = "the commented-out row" if has_values else "the remark"
-        findings.notes.append(f"{source}, {row.place}: ignoring {what} {_text(row)!r:.80}")
-    return is_remark
+def _without_remarks(
+    body: list[Row], has_names: bool, source: str, captions: list[Caption], findings: Findings
+) -> list[Row]:
+    """Remarks join the `captions`. `# coal` is commented out, but `#1` or `# 1` can be a name."""
+    commented_out = re.compile(r"# +[^\d ]" if has_names else r"#(?![A-Z/]+[A!?]|DIV)")
+    kept = []
+    for row in body:
+        first, has_values = str(row.cells[0]), any(map(is_number, row.cells[1:MAX_COLUMNS]))
+        if has_values and commented_out.match(first):
+            what = f"the commented-out row {_text(row)!r:.80}"
+            findings.notes.append(f"{source}, {row.place}: ignoring {what}")
+        elif not has_values and _REMARK.match(first):
+            captions.append(Caption(row.place, "remark", _text(row)))
+        else:
+            kept.append(row)
+    return kept
 
 
 def _text(row: Row) -> str:
@@ -215,23 +276,48 @@ def _check_for_split_pairs(row: Row, source: str) -> None:
             raise InputError(f"{source}, {row.place}: {cell!r:.40} has no place here; {advice}")
 
 
-def _gives_units(row: Row) -> bool:
-    """Whether the row holds units of measure in place of values."""
+def _gives_units(row: Row, header: list[str]) -> bool:
+    """Whether the row holds units of measure in place of values, such as `MW` and not `20 MW`."""
     if any(map(is_number, row.cells)):
         return False
-    found = [measures.parse(str(cell)) for cell in row.cells if not is_empty(cell)]
-    is_all_dashes = set(found) == {measures.UNSTATED}
-    return is_all_dashes or any(measure not in (None, measures.UNSTATED) for measure in found)
+    cells = [c for c, above in zip_longest(row.cells, header) if not is_empty(c) and c != above]
+    found = [measures.parse(str(cell)) for cell in cells if not is_amount(cell)]
+    units = [measure for measure in found if measure not in (None, UNSTATED)]
+    is_all_dashes = len(found) == len(cells) and set(found) == {UNSTATED}
+    return is_all_dashes or (bool(units) and len(units) >= len(cells) - len(found))
 
 
-def _with_units(header: list[str], row: Row) -> list[str]:
+def _with_units(header: list[str], cells: list[Any]) -> list[str]:
     merged = []
-    for heading, cell in zip_longest(header, row.cells, fillvalue=""):
+    for heading, cell in zip_longest(header, cells, fillvalue=""):
         unit = "" if is_empty(cell) else re.sub(r"^[(\[](.*)[)\]]$", r"\1", str(cell))
         is_new = (
-            heading
+            heading not in ("", unit)
             and unit.strip("-–— ")
             and not re.search(rf"[(\[]{re.escape(unit)}[)\]]", heading)
         )
         merged.append(f"{heading} ({unit})" if is_new else heading)
     return merged
+
+
+def _with_units_above(
+    header: list[str], row: Row, kind: str, source: str, findings: Findings
+) -> list[str]:
+    """A row of units above the header tells `a` from `c`, as one below it does. Its first cell
+    may be a label, and a heading that has a unit keeps it."""
+    cells = ["", *unmerged(row.cells, header)[1 : len(header)]]
+    if not _gives_units(Row(row.place, cells), header):
+        return header
+    for position, (heading, cell) in enumerate(zip(header, cells, strict=False)):
+        if not is_empty(cell) and cell != heading and measures.parse(str(cell)) is None:
+            what = f"{cell!r:.40} above {heading!r:.40}, which is no unit that can be converted"
+            findings.notes.append(f"{source}, {row.place}: ignoring {what}")
+        understood = headings.understood(f"{heading} ({cell})", kind)
+        is_decided = bool(headings.decided(understood, TABLES[kind]))
+        if (
+            not is_decided
+            or cell in MAY_BE_MINIMUM
+            or headings.understood(heading, kind).measure != UNSTATED
+        ):
+            cells[position] = ""
+    return _with_units(header, cells)

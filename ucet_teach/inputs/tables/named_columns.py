@@ -3,66 +3,86 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
-from typing import Any
 
 from ...case import checks, field_rules
 from ..findings import Findings
-from ..sheets.cells import is_number
-from ..values.doubts import TOTAL
+from ..mapping import applying
+from ..readings import BY_MAPPING, BY_NAME, Reading, TableReading
+from ..sheets.cells import is_amount
 from ..vocabulary import headings
-from ..vocabulary.columns import MW
-from .layout import Row, Table
-from .matching import Match, match
+from ..vocabulary.columns import TOTAL
+from ..vocabulary.measures import UNSTATED
+from .layout import Expected
 
 
 def match_names(
-    table: Table, kind: str, names: Collection[str], findings: Findings
-) -> dict[Any, Match]:
-    """Where the hours are, and each unit's or bus's column under the key `(name,)`."""
+    table: TableReading, expected: Expected, findings: Findings, *, may_guess: bool
+) -> None:
+    """Take each column that a name heads, and leave the hours and any text to the next step."""
+    kind, names = expected.kind, expected.names
     by_lower_case = {name.casefold(): name for name in names}
-    keys = [headings.key(text) for text in table.header]
-    hour = keys.index("hour") if "hour" in keys else None  # even if a unit is called so too
-    found: dict[Any, Match] = {}
-    others = []
-    for position, text in enumerate(table.header):
-        place = f"{table.source}, column {text!r:.40}"
-        name, heading = _name_meant(text, names, by_lower_case)
-        is_clock = not text or headings.understood(text, kind).meanings
-        is_other = is_clock or not any(map(is_number, table.column(position)))
-        if kind == "loads" and not name:  # the case's checks judge whether there is such a bus
-            is_other = is_other or bool(TOTAL.search(text))
-            name, heading = (None, heading) if is_other else _new_bus(text)
-        if position == hour or not name:
-            if is_other:
-                others.append(position)
-            elif len(findings.faults) < checks.MAX_LISTED_FAULTS:  # each searches all the names
-                findings.faults.append(f"{place}: {checks.unknown('row of units', text, names)}")
-        elif (name,) in found:
-            findings.faults.append(f"{place}: the heading appears twice")
-        elif heading.measure and MW.accepts(heading.measure):
-            found[(name,)] = Match(position, heading.measure)
-        else:
-            findings.faults.append(f"{place}: {headings.refusal(heading, f'{kind} is in MW')}")
+    # The first column that is headed `hour` holds the hours, even if a unit is called so too.
+    hour = next((c for c in table.columns if headings.key(c.heading) == "hour"), None)
+    taken: set[str] = set()
+    written: dict[Reading, headings.Heading] = {}
+    for column in table.columns:
+        if column.is_series:  # by the mapping
+            name = _name_meant(column.field, names, by_lower_case)[0]
+            column.field = name or column.field
+            if not name and kind != "loads":
+                _refuse_unknown(column, column.field, table, names, findings)
+        elif not column.basis and column is not hour:
+            name, heading = _name_meant(column.heading, names, by_lower_case)
+            if not name and may_guess and _holds_megawatts(column):
+                if kind == "loads":  # the case's checks judge whether there is such a bus
+                    name, heading = _new_bus(column.heading)
+                else:
+                    _refuse_unknown(column, column.heading, table, names, findings)
+            if name:
+                column.is_series = True
+                column.take(name, BY_NAME, heading.note, heading.measure)
+                written[column] = heading
+        if column.is_series and column.field in taken:
+            findings.faults.append(f"{table.place(column)}: the heading appears twice")
+        if column.is_series and column.field:
+            taken.add(column.field)
 
-    rows = [Row(at, [row[i] if i < len(row) else "" for i in others]) for at, row in table.rows]
-    rest = replace(table, header=[table.header[i] for i in others], rows=rows)
-    clock = match(rest, kind, findings)
-    return found | {column: m._replace(position=others[m.position]) for column, m in clock.items()}
+    applying.apply_units(table, expected.mapping.of(kind), findings)
+    for column, heading in written.items():
+        if not column.is_unit_mapped and not column.quantity.conversion(heading.measure):
+            wanted = f"{kind} is {column.quantity.wanted}"
+            cause = headings.misfit(heading.note, heading.measure, wanted)
+            findings.faults.append(f"{table.place(column)}: {cause}; a mapping can give its unit")
+
+
+def _holds_megawatts(column: Reading) -> bool:
+    is_clock = not column.heading or headings.understood(column.heading, column.kind).meanings
+    is_total = column.kind == "loads" and TOTAL.search(column.heading)
+    return not is_clock and not is_total and any(map(is_amount, column.cells))
+
+
+def _refuse_unknown(
+    column: Reading, name: str, table: TableReading, names: Collection[str], findings: Findings
+) -> None:
+    column.take("", BY_MAPPING)
+    column.remark = "no unit has this name"
+    if len(findings.faults) < checks.MAX_LISTED_FAULTS:  # each searches all the names
+        cause = checks.unknown("row of units", name, names)
+        findings.faults.append(f"{table.place(column)}: {cause} (a mapping can name or ignore it)")
 
 
 def _new_bus(text: str) -> tuple[str, headings.Heading]:
     """Only brackets can hold a unit here, since `Zone W` is a name and not in watts."""
     heading = next(headings.splits(text))
     if not (text.endswith((")", "]")) and heading.measure):
-        heading = headings.Heading(text, text, "", headings.UNSTATED)
+        heading = headings.Heading(text, text, "", UNSTATED)
     return field_rules.tidied({"bus": heading.stem})["bus"], heading
 
 
 def _name_meant(
     text: str, names: Collection[str], by_lower_case: dict[str, str]
 ) -> tuple[str | None, headings.Heading]:
-    whole = headings.Heading(text, text, "", headings.UNSTATED)
+    whole = headings.Heading(text, text, "", UNSTATED)
     for heading in (whole, *headings.splits(text)):
         name = field_rules.tidied({"name": heading.stem})["name"]
         if name in names or name.casefold() in by_lower_case:

@@ -14,18 +14,23 @@ from ...case import Case, Market, Unit
 from ...case.checks import thermal_fields
 from ...case.field_rules import EFFICIENCIES, LEVELS
 from ..findings import Findings
-from ..vocabulary.columns import COST_TERMS, EMISSION_TERMS
+from ..mapping.entries import advice
+from ..readings import BY_GUESS, TableReading
+from ..tables.guesses import figures, is_too_small
+from ..vocabulary.columns import COST_TERMS, EMISSION_TERMS, TOTAL
 from ..vocabulary.headings import key, understood
 from ..vocabulary.measures import UNSTATED
-from .records import EMPTY, Percent, Record
+from ..vocabulary.quantities import RAMP
+from .records import EMPTY, Record
 
 GENEROUS = 10  # a free_rate this many times the dirtiest unit's emissions is probably a slip
-TOTAL = re.compile(r"\b(sub)?totals?\b|^(sum|summe|gesamt|all|σ|∑|合计|总计)\W*$", re.IGNORECASE)
+DIRTIEST = 20  # t/MWh; no plant comes near it
+_WEATHER = re.compile(r"wind|solar|\bpv\b", re.IGNORECASE)
 
 
 def without_totals(rows: list[Record], noun: str, findings: Findings) -> list[Record]:
     """The units or stores, less any row that is called a total and adds up the others."""
-    is_total = [bool(TOTAL.search(str(values.get("name")))) for _, values in rows]
+    is_total = [bool(TOTAL.search(str(values.get("name")))) for _, values, _ in rows]
     units = [row for row, flagged in zip(rows, is_total, strict=True) if not flagged]
     kept: list[Record] = []
     block: list[Record] = []  # the rows since the last total, which a subtotal adds up
@@ -45,8 +50,8 @@ def without_totals(rows: list[Record], noun: str, findings: Findings) -> list[Re
 
 def _adds_up(total: Record, rows: list[Record]) -> bool:
     def is_sum(column: str) -> bool:
-        value, parts = total.values[column], [values[column] for _, values in rows]
-        counts = [values.get("count", 1) for _, values in rows]
+        value, parts = total.values[column], [values[column] for _, values, _ in rows]
+        counts = [values.get("count", 1) for _, values, _ in rows]
         counts = [1 if count is EMPTY else count for count in counts]
         parts = [0 if part is EMPTY else part for part in parts]
         if not all(isinstance(number, int | float) for number in (value, *parts, *counts)):
@@ -64,7 +69,7 @@ def check_renewables(rows: list[Record], findings: Findings) -> None:
 
     A `free_rate` is no such sign, since wind may be given one too: the case refuses that.
     """
-    for place, values in rows:
+    for place, values, _ in rows:
         is_marked = values.get("renewable") == 1
         if is_marked and (columns := [c for c in thermal_fields(values) if c != "free_rate"]):
             values["renewable"] = 0
@@ -76,31 +81,40 @@ def check_renewables(rows: list[Record], findings: Findings) -> None:
 
 def check_names(rows: list[Record], noun: str, findings: Findings) -> None:
     """Warn of rows that may be meant as commented out. `#1` is a name, unless others are `2`."""
-    names = [str(values.get("name")) for _, values in rows]
+    names = [str(values.get("name")) for _, values, _ in rows]
     are_numbered = any(name.isdecimal() for name in names)
-    for (place, _), name in zip(rows, names, strict=True):
+    for (place, *_), name in zip(rows, names, strict=True):
         if re.match(r"#|//|%|!|;|--", name) and (are_numbered or not re.match(r"#\d", name)):
             advice = "to leave it out, delete its row"
             findings.notes.append(f"{place}: {name!r} is read as a {noun}; {advice}")
 
 
-def check_initial_states(heading: str, rows: list[Record], findings: Findings) -> None:
-    """Under a heading that does not say hours, 1 and -1 alone may mean only on and off."""
-    are_signs = all(values["initial_hours"] in (1, -1) for _, values in rows)
-    if (
-        are_signs
-        and understood(heading, "units").measure == UNSTATED
-        and "hours" not in key(heading)
-    ):
-        reading = "which is read as one hour online or offline"
-        findings.notes.append(f"{rows[0].place}: every {heading!r} is 1 or -1, {reading}")
-
-
-def check_percentages(rows: list[Record], findings: Findings) -> None:
-    shares = [v.value for _, values in rows for v in values.values() if isinstance(v, Percent)]
-    if shares and 0 < max(shares) < 1:
-        reading = f"{max(shares):g} is read as {max(shares):g} %"
-        findings.notes.append(f"{rows[0].place}: every reserve is below 1 % of demand; {reading}")
+def check_columns(table: TableReading, findings: Findings) -> None:
+    """Warn of a column whose figures look as if they were in another unit."""
+    for column in table.used:
+        field, kind, values = column.field, table.kind, figures(column)
+        if column.is_series or column.is_unit_mapped or column.position is None or not values:
+            continue
+        doubt = ""
+        is_percent = column.measure.share_of is not None and "%" in column.unit
+        is_short_guess = column.basis == BY_GUESS and understood(column.heading, kind).is_short
+        has_fractions = any(value % 1 for value in values)
+        if field == "initial_hours" and set(values) <= {1, -1} and column.measure == UNSTATED:
+            if "hours" not in key(column.heading):
+                doubt = "every value is 1 or -1, which is read as one hour online or offline"
+        elif is_percent and column.conversion.is_relative and 0 < max(values) < 0.01:
+            most = 100 * max(values)
+            doubt = f"every value is below 1 %; {most:g} is read as {most:g} %"
+        elif is_too_small(column, table) and (has_fractions or not column.has_own_name):
+            giving = advice(kind, column.bare_heading, field, "share")
+            doubt = (
+                f"no value is above 1, and they are read as MW, but they look like shares of "
+                f"{column.quantity.whole}; if they are, add {giving}"
+            )
+        elif is_short_guess and column.quantity == RAMP and 0 in values:
+            doubt = f"it is read as {field}, so a unit with 0 here cannot ramp at all"
+        if doubt:
+            findings.notes.append(f"{table.place(column)}: {doubt}")
 
 
 def check_labels(findings: Findings) -> None:
@@ -123,8 +137,6 @@ def check_labels(findings: Findings) -> None:
 def about_case(case: Case) -> Iterator[str]:
     """Warnings about numbers that look as if they were in another unit, or had been left out."""
     thermal = [unit for unit in case.units if not unit.renewable]
-    if 0 < max(case.reserve) < 1 and min(case.demand) >= 100:
-        yield "every reserve is below 1 and is read as MW; for a share, write 10 under reserve (%)"
     yield from _about_carbon(case.market, thermal)
     yield from _about_spellings([unit.fuel for unit in case.units])
     if thermal and not _any_set(thermal, (*COST_TERMS, "cost_curve")):
@@ -137,6 +149,11 @@ def about_case(case: Case) -> Iterator[str]:
             yield f"the availability of {unit.name!r} reaches {most:g} MW, and is cut to its p_max"
         elif most is not None and 0 < most <= 1 and unit.p_max >= 10:
             yield f"the availability of {unit.name!r} is at most 1, and is read as MW, not a share"
+    steady = [u for u in thermal if _WEATHER.search(u.fuel) and not u.availability]
+    if steady:
+        others = f", and so can {len(steady) - 1} more" * (len(steady) > 1)
+        lack = f"{steady[0].name!r} runs on {steady[0].fuel} but has no availability"
+        yield f"{lack}, so it can always give p_max{others}"
     yield from _about_lines(case)
     if 0 in case.shed_price:
         hour = case.shed_price.index(0) + 1
@@ -171,6 +188,8 @@ def _about_carbon(market: Market, units: list[Any]) -> Iterator[str]:
     if market.buy_steps and market.buy_steps[0][0] >= market.buy_limit:
         yield f"buy_steps has no effect, since buy_limit is {market.buy_limit:.12g} t"
     dirtiest = max(map(_tonnes_per_mwh, units), default=0)
+    if max((unit.emission_linear for unit in units), default=0) > DIRTIEST:
+        yield f"the dirtiest unit is read as emitting {dirtiest:.4g} t/MWh; is that in kg or lb?"
     generous = [unit for unit in units if unit.free_rate > GENEROUS * dirtiest > 0]
     if generous:
         rate = f"the free_rate of {generous[0].name!r} is read as {generous[0].free_rate:g} t/MWh"

@@ -1,134 +1,241 @@
-"""Turn a table's rows into values by column, in MW, hours, $ and tonnes."""
+"""Turn a table's rows into values by field, in MW, hours, $ and tonnes."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...case import checks, field_rules
 from ...case.field_rules import Unreadable
 from ..findings import Findings
-from ..sheets.cells import is_empty, is_number, read_flag, read_label, read_pairs
+from ..readings import FIRST_ROWS, Reading, TableReading
+from ..sheets.cells import (
+    Formatted,
+    is_empty,
+    is_number,
+    read_flag,
+    read_label,
+    read_pairs,
+    split_unit,
+)
 from ..sheets.spreadsheet import NumberReader
 from ..tables.layout import Table, unescaped
-from ..tables.matching import Match
-from ..vocabulary.columns import OPTIONAL_LABELS, TAKE_PERCENT
-from ..vocabulary.measures import UNSTATED, Measure, converted
-from . import hours
-from .hours import Timeline
+from ..vocabulary import measures
+from ..vocabulary.columns import OPTIONAL_LABELS
+from ..vocabulary.measures import MONEY, UNSTATED, Measure, converted
+from ..vocabulary.quantities import TEXT
 
 REPORTED = Unreadable("already reported")
 EMPTY = Unreadable("the cell is empty")
 _OFTEN_BLANK = {*field_rules.FLAGS, *field_rules.PAIRS, *field_rules.BUSES}
-_OFTEN_BLANK |= {"fuel", "shed_price", "final_level", "reactance"}
+_OFTEN_BLANK |= {*field_rules.SERIES, "fuel", "shed_price", "final_level", "reactance"}
 
 
 class Record(NamedTuple):
     place: str
     values: dict[Any, Any]
+    columns: Mapping[Any, Reading] = {}
 
-    def at(self, column: str) -> str:
+    def at(self, key: Any) -> str:
         """The place of one cell. In a transposed table the record is itself a column."""
         word = "field" if re.search(r"column \d+$", self.place) else "column"
-        return f"{self.place}, {word} {column}"
+        column = self.columns.get(key)
+        if column is None or (column.has_own_name and not column.is_series):
+            return f"{self.place}, {word} {key}"
+        if column.position is None:
+            return f"{self.place}, {key} ({column.label})"
+        return f"{self.place}, {word} {column.label}" + f" ({key})" * (not column.is_series)
 
 
-class Percent(NamedTuple):
-    """A figure in %: of the hour's demand for a reserve, and of the capacity for a level."""
+class Relative(NamedTuple):
+    """A share of another figure, or an amount for each MW of it."""
 
     value: float
 
 
-def records(table: Table, found: Mapping[Any, Match], findings: Findings) -> list[Record]:
-    """One record for each row. A cell that gives no value becomes an `Unreadable`."""
-    verbatim = (*field_rules.TEXTS, "hour", "date", *field_rules.PAIRS)
-    numeric = (table.column(m.position) for column, m in found.items() if column not in verbatim)
-    texts = (cell.removesuffix("%") for cells in numeric for cell in cells if isinstance(cell, str))
-    numbers = NumberReader(texts, table.delimiter)
-    needed = [m.position for column, m in found.items() if column not in OPTIONAL_LABELS]
-    width, last = len(table.header), max(needed, default=0)
+class RowReader:
+    """Reads the `rows` of a table, some columns at a time. A cell that gives no value becomes an
+    `Unreadable`, so that the rest of its row is still checked."""
 
-    result = []
-    for where, cells in table.rows:
-        place = f"{table.source}, {where}"
-        values = dict.fromkeys(found, REPORTED)
-        if len(cells) <= last or not all(map(is_empty, cells[width:])):
-            hint = "; is a comma in a number or name splitting it?" if len(cells) > width else ""
-            findings.faults.append(f"{place}: expected {width} cells, found {len(cells)}{hint}")
-        else:
-            for column, (position, measure) in found.items():
-                cell = cells[position] if position < len(cells) else ""
-                values[column] = _value(cell, column, measure, numbers, table.is_file)
-        result.append(Record(place, values))
-    return result
+    def __init__(self, table: Table, reading: TableReading, findings: Findings) -> None:
+        self._table, self._reading, self._findings = table, reading, findings
+        numeric = (column for column in reading.used if _is_numeric(column))
+        texts = {cell for column in numeric for cell in column.cells if isinstance(cell, str)}
+        self._parts = {text: split_unit(text) for text in texts}
+        self._numbers = NumberReader((n for n, _ in self._parts.values()), table.delimiter)
+        self._told: set[Reading] = set()
 
+        columns = reading.by_field
+        needed = [c.position or 0 for c in reading.used if c.field not in OPTIONAL_LABELS]
+        width, last = len(table.header), max(needed, default=0)
+        self.rows: list[Record] = []
+        self._is_whole = []
+        for where, cells in table.rows:
+            place = f"{table.source}, {where}"
+            self.rows.append(Record(place, dict.fromkeys(columns, REPORTED), columns))
+            self._is_whole.append(len(cells) > last and all(map(is_empty, cells[width:])))
+            if not self._is_whole[-1]:
+                hint = "; is a comma in a number or name splitting it?" * (len(cells) > width)
+                findings.faults.append(f"{place}: expected {width} cells, found {len(cells)}{hint}")
+        reading.first_values = [row.values for row in self.rows[:FIRST_ROWS]]
 
-def _value(cell: Any, column: Any, measure: Measure, numbers: NumberReader, is_file: bool) -> Any:
-    # In a DataFrame, NaN for a number is more often a failed sum or join than a choice.
-    if is_empty(cell) and (column in _OFTEN_BLANK or not isinstance(cell, float)):
-        return EMPTY
-    if column == "name":
-        return unescaped(str(cell)) if is_file else cell
-    if column == "fuel":
-        return read_label(cell) if is_file and isinstance(cell, str) else cell
-    if column in field_rules.BUSES:  # pandas turns whole numbers with a gap into floats
-        return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
-    if column == "date" or (column == "hour" and measure.size == 1):
+    def read(self, columns: Sequence[Reading], hours: Fraction = Fraction(1)) -> None:
+        """Columns of one field are added up. MWh become MW by the `hours` that a row lasts."""
+        done = set()
+        for column in columns:
+            key, is_further = column.key, column.key in done
+            done.add(key)
+            for row, cell, is_whole in zip(self.rows, column.cells, self._is_whole, strict=True):
+                if is_whole:
+                    value = self._value(cell, column, hours)
+                    row.values[key] = self._sum(row, column, value) if is_further else value
+            if len(same := [c for c in columns if c.key == key]) > 1 and column is same[0]:
+                for row in self.rows:
+                    row.values[key] = self._summand(row, column, row.values[key])
+
+    def _sum(self, row: Record, column: Reading, value: Any) -> Any:
+        earlier, value = row.values[column.key], self._summand(row, column, value)
+        return REPORTED if REPORTED in (earlier, value) else without_noise(earlier + value)
+
+    def _summand(self, row: Record, column: Reading, value: Any) -> Any:
+        value = plain_number(value)
+        cause = field_rules.number_fault("cost_linear", value)  # any finite number
+        if cause and value is not REPORTED:
+            cause = "a share cannot be added up" if isinstance(value, Relative) else cause
+            self._findings.faults.append(f"{row.place}, column {column.label}: {cause}")
+        return REPORTED if cause else value
+
+    def _value(self, cell: Any, column: Reading, hours: Fraction) -> Any:
+        key, is_file = column.key, self._table.is_file
+        # In a DataFrame, NaN for a number is more often a failed sum or join than a choice.
+        if is_empty(cell) and (key in _OFTEN_BLANK or not isinstance(cell, float)):
+            return EMPTY
+        try:
+            if _is_numeric(column):
+                return self._number(cell, column, hours)
+            cell = cell.stored if isinstance(cell, Formatted) else cell
+            if key in field_rules.PAIRS:
+                return self._pairs(cell, column)
+        except (ValueError, TypeError) as error:
+            return Unreadable(str(error))
+        if key == "name":
+            return unescaped(str(cell)) if is_file else cell
+        if key == "fuel":
+            return read_label(cell) if is_file and isinstance(cell, str) else cell
+        if key in field_rules.BUSES:  # pandas turns whole numbers with a gap into floats
+            return str(cell).removesuffix(".0") if isinstance(cell, float) else cell
         return cell
-    try:
-        if column in field_rules.PAIRS:
-            return _pairs(cell, column, measure, numbers)
-        if column == "hour":
-            return converted(float(cell), measure.size)
-        return _number(cell, column, measure, numbers)
-    except (ValueError, TypeError) as error:
-        return Unreadable(str(error))
+
+    def _pairs(self, cell: Any, column: Reading) -> Any:
+        field, measure = column.field, column.measure
+        if field == "start_costs" and is_number(cell):  # one cost for every start
+            cell = f"0 -> {cell}"
+        if isinstance(cell, str):
+            # A curve is checked against p_min and p_max, but nothing would catch 1.000 t as 1 t.
+            may_group = field == "buy_steps" and self._numbers.points_may_group
+            cell = read_pairs(cell, points_may_group=may_group)
+        pairs = field_rules.tidied({field: cell})[field]
+        if measure.first is None or checks.pairs_fault(pairs):
+            return pairs  # for the case's checks to judge
+        return [(converted(x, measure.first.size), converted(y, measure.size)) for x, y in pairs]
+
+    def _number(self, cell: Any, column: Reading, hours: Fraction) -> Any:
+        measure = column.measure
+        if isinstance(cell, Formatted):
+            cell, measure = self._as_formatted(cell, column)
+        elif isinstance(cell, str):
+            if column.key in field_rules.FLAGS and (flag := read_flag(cell)) is not None:
+                return flag
+            number, unit = self._parts[cell]
+            if unit:
+                measure = self._unit_in_cell(cell, unit, column)
+            cell = self._numbers.read(number)
+        if measure is UNSTATED or isinstance(cell, bool) or not is_number(cell):
+            return cell  # for the case's checks to judge
+        size, is_relative = column.quantity.conversion(measure) or column.conversion
+        if measure.exponents == measures.ENERGY:
+            size /= hours
+        value = converted(float(cell), size)
+        return Relative(value) if is_relative else value
+
+    def _unit_in_cell(self, cell: str, unit: str, column: Reading) -> Measure:
+        """The unit of a cell such as `0.3 kt`, which must agree with any that its column has."""
+        measure = measures.parse(unit) or UNSTATED
+        if column.measure != UNSTATED and _is_only_a_currency(measure):
+            self._findings.note_labels(measure, self._reading.place(column))
+            return column.measure
+        conversion = column.quantity.conversion(measure)
+        if conversion is None and measure.share_of is not None:
+            raise ValueError(f"{cell!r:.40} is not a number; this column takes no percentage")
+        if conversion is None:
+            raise ValueError(f"{cell!r:.40} does not fit a column that is {column.quantity.wanted}")
+        if column.measure != UNSTATED and conversion != column.conversion:
+            raise ValueError(f"{cell!r:.40} does not agree with the column's unit, {column.unit}")
+        self._findings.note_labels(measure, self._reading.place(column))
+        column.cell_units[unit] = conversion
+        return measure
+
+    def _as_formatted(self, cell: Formatted, column: Reading) -> tuple[float, Measure]:
+        """A format is often copied from elsewhere, so one that does not fit only gets a warning."""
+        measure = measures.parse(cell.text)
+        if column.is_unit_mapped or measure == UNSTATED:
+            return cell.stored, column.measure
+        conversion = column.quantity.conversion(measure)
+        if measure and conversion and _is_only_a_currency(measure):
+            doubt = f"the currency is {cell.text}; all money is taken to be in it"
+            self._tell_once(column, f"{doubt}, though results show $")
+            return cell.stored, column.measure
+        if measure and conversion and column.measure == UNSTATED:
+            column.cell_units[cell.text] = conversion
+            return cell.shown, measure
+        if conversion != column.conversion or cell.shown != cell.stored:
+            unit = column.unit or column.quantity.unit or "no unit"
+            reading = f"{cell.stored:.12g} is read in {unit}; a mapping can give the column's unit"
+            self._tell_once(
+                column, f"ignoring {cell.text!r:.40} in the cells' format, so {reading}"
+            )
+        return cell.stored, column.measure
+
+    def _tell_once(self, column: Reading, note: str) -> None:
+        if column not in self._told:
+            self._told.add(column)
+            self._findings.notes.append(f"{self._reading.place(column)}: {note}")
 
 
-def _pairs(cell: Any, column: str, measure: Measure, numbers: NumberReader) -> Any:
-    if column == "start_costs" and is_number(cell):  # one cost for every start
-        cell = f"0 -> {cell}"
-    if isinstance(cell, str):
-        # A curve is checked against p_min and p_max, but nothing would catch 1.000 t read as 1 t.
-        cell = read_pairs(cell, points_may_group=column == "buy_steps" and numbers.points_may_group)
-    pairs = field_rules.tidied({column: cell})[column]
-    if measure.first is None or checks.pairs_fault(pairs):
-        return pairs  # for the case's checks to judge
-    return [(converted(x, measure.first.size), converted(y, measure.size)) for x, y in pairs]
+def _is_numeric(column: Reading) -> bool:
+    """Hours may be clock times, unless they are counted in some other unit."""
+    if column.key == "hour":
+        return column.measure.size != 1
+    return column.quantity != TEXT and column.key not in (*field_rules.PAIRS, *field_rules.SERIES)
 
 
-def _number(cell: Any, column: Any, measure: Measure, numbers: NumberReader) -> Any:
-    is_percent = measure.is_percent
-    if isinstance(cell, str):
-        if column in field_rules.FLAGS and (flag := read_flag(cell)) is not None:
-            return flag
-        if cell.endswith("%"):
-            if column not in TAKE_PERCENT or not (is_percent or measure == UNSTATED):
-                raise ValueError(f"{cell!r:.40} is not a number; this column takes no percentage")
-            is_percent = True
-        cell = numbers.read(cell.removesuffix("%"))
-    if isinstance(cell, bool) or not is_number(cell):
-        return cell  # for the case's checks to judge
-    if is_percent:
-        return Percent(float(cell))
-    return converted(float(cell), measure.size) if measure.size != 1 else cell
+def _is_only_a_currency(measure: Measure) -> bool:
+    return measure.exponents == MONEY and measure.size == 1
 
 
-def in_time_order(rows: list[Record], findings: Findings) -> tuple[list[Record], Timeline]:
-    """The rows of an hourly table, earliest first, and their times."""
-    cells = [values.get("hour", number) for number, (_, values) in enumerate(rows, start=1)]
-    if any(cell is REPORTED for cell in cells):
-        return rows, Timeline([], [])
-    cells = ["" if cell is EMPTY else cell for cell in cells]
-    line = hours.timeline(cells)
-    if "date" in rows[0].values:
-        dates = ["" if values["date"] is EMPTY else values["date"] for _, values in rows]
-        dated = hours.timeline(hours.with_dates(dates, cells))
-        is_needed = bool(line.faults or line.start) and dated.start is not None
-        if is_needed or not dated.faults:
-            line = dated
-        elif not line.faults:
-            findings.notes.append(f"{rows[0].place}: ignoring the dates, and going by the hours")
-    findings.faults += [f"{rows[row].at('hour')}: {cause}" for row, cause in line.faults]
-    return [rows[row] for row in line.order], line
+def plain_number(value: Any) -> Any:
+    """A number of any type as a float, and anything else as it is."""
+    return field_rules.tidied({"": value})[""]
+
+
+def without_noise(value: float) -> float:
+    """A sum or product as it would come out by hand: 0.3 for 0.1 + 0.2."""
+    return float(f"{value:.14g}")
+
+
+def make_absolute(rows: list[Record], sizes: Mapping[Any, Any] = {}) -> None:
+    """Multiply each `Relative` by its whole. That is in its row, unless `sizes` has it."""
+    for _, values, columns in rows:
+        for key, value in values.items():
+            if isinstance(value, Relative):
+                field = columns[key].quantity.whole
+                whole = plain_number(sizes[key] if key in sizes else values.get(field, REPORTED))
+                if field_rules.number_fault(field, whole):
+                    values[key] = REPORTED
+                elif math.isinf(value.value):  # no limit, even on a unit of 0 MW
+                    values[key] = value.value
+                else:
+                    values[key] = converted(value.value, Fraction(repr(whole)))

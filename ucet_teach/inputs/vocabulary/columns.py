@@ -2,42 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from ...case.checks import NAMED_ROWS
-from .measures import ENERGY, MASS, MONEY, POWER, TIME, Quantity
-
-TEXT = Quantity("text")
-NUMBER = Quantity("a plain number")
-HOURS = Quantity("in hours", TIME)
-MW = Quantity("in MW", POWER, loose_times=(1,))
-RESERVE = Quantity("in MW, or in % of demand", POWER, loose_times=(1,), takes_percent=True)
-RAMP = Quantity("in MW per hour", (0, 0, 1, -1), loose_times=(0,))
-STEP = Quantity("an output in MW, not a rate", POWER, loose_times=(-1, 1))
-PER_START = Quantity("in $ for each start", MONEY)
-TONNES = Quantity("in tonnes for the whole horizon", MASS)
-PRICE = Quantity("in $ per tonne", (1, -1, 0, 0))
-PER_MWH = Quantity("in $ per MWh", (1, 0, -1, -1), loose_times=(0,))
-STORE_MW = Quantity("in MW", POWER)  # never MWh, which beside a store means what it holds
-LEVEL = Quantity("in MWh, or in % of capacity", ENERGY, takes_percent=True)
-SHARE = Quantity("a share of 1, or in %", takes_percent=True)
-COST_PER_HOUR = Quantity("in $ per hour", (1, 0, 0, -1), loose_times=(0,))
-TONNES_PER_HOUR = Quantity("in tonnes per hour", (0, 1, 0, -1), loose_times=(0,))
-TONNES_PER_MWH = Quantity("in tonnes per MWh", (0, 1, -1, -1), loose_times=(0,))
+from . import quantities as q
+from .quantities import HOURS, NUMBER, TEXT, Quantity
 
 
 class Column(NamedTuple):
-    """`aliases` are other headings that are certain to mean this column. `if_unit_fits` are
-    headings that mean different things in different books, so that their unit must decide."""
+    """`aliases` are other headings for this column. Those of up to three letters count only if
+    their values fit, and so do those in `if_values_fit`. `if_unit_fits` are headings that mean
+    different things in different books, so that their unit must decide."""
 
     quantity: Quantity
     aliases: str = ""
     if_unit_fits: str = ""
+    if_values_fit: str = ""
     is_required: bool = False
-
-
-def _pairs(first: Quantity, second: Quantity, units: str) -> Quantity:
-    return second._replace(wanted=f"pairs in ({units})", first=first)
 
 
 def _letters(*prefixes: str) -> str:
@@ -47,42 +29,48 @@ def _letters(*prefixes: str) -> str:
 
 COST_LETTERS = _letters("cost", "fuel")
 EMISSION_LETTERS = _letters("emission", "co2", "e")
+HEAT_LETTERS = _letters("heat", "fuel")
+CO2 = (
+    "co2, emission, emissions, emission rate, emission factor, co2 rate, co2 emissions, "
+    "emissions co2, co2 intensity, carbon intensity, emission intensity"
+)
 
 BUS = Column(TEXT, "bus id, bus name, bus no, bus number, node")
 UNITS = {
     "name": Column(
         TEXT,
-        "unit name, generator name, unit, generator, gen, plant, unit id, gen id, generator id, "
-        "unit no, unit number, gen no, generator no, units, generators, id, no, i",
+        "unit name, generator name, unit, generator, gen, plant, gen uid, uid, unit id, gen id, "
+        "generator id, unit no, unit number, gen no, generator no, units, generators, id, no, i",
         is_required=True,
     ),
     "count": Column(NUMBER, "number of units, no of units, unit count, copies"),
     "p_min": Column(
-        MW,
+        q.OUTPUT,
         "min, minimum, min output, minimum output, min power, minimum power, min generation, "
         "minimum generation, min capacity, minimum capacity, min load, minimum load, pg min, "
-        "pi min, p min i, min stable generation, minimum stable generation, power output minimum",
+        "pi min, p min i, min gen, min stable generation, minimum stable generation, "
+        "power output minimum",
         is_required=True,
     ),
     "p_max": Column(
-        MW,
+        q.MW,
         "max, maximum, max output, maximum output, max power, maximum power, max generation, "
         "maximum generation, max capacity, maximum capacity, capacity, pg max, pi max, p max i, "
-        "p nom, rated power, power output maximum",
+        "max gen, p nom, rated power, power output maximum",
         is_required=True,
     ),
     "cost_fixed": Column(
-        COST_PER_HOUR,
+        q.COST_PER_HOUR,
         "no load cost, no load, nlc, fixed cost, constant cost, cost constant",
         f"{COST_LETTERS}, constant, fixed",
     ),
     "cost_linear": Column(
-        PER_MWH,
+        q.COST_PER_MWH,
         "linear cost, marginal cost, variable cost, incremental cost",
         f"{COST_LETTERS}, linear, cost, fuel cost, energy cost",
     ),
     "cost_quadratic": Column(
-        Quantity("in $ per MW² per hour", (1, 0, -2, -1), loose_times=(0, -2)),
+        q.COST_QUADRATIC,
         "quadratic cost",
         f"{COST_LETTERS}, quadratic",
     ),
@@ -97,45 +85,50 @@ UNITS = {
         "minimum off time, min off, t off, t down, t off min, t down min, time down minimum",
     ),
     "hot_start_cost": Column(
-        PER_START,
+        q.COST_PER_START,
         "hsc, hot startup cost, hot cost, h cost, start cost, startup cost, startup costs, suc",
         "hot start, hot startup, su, sc, startup, hc",
     ),
     "cold_start_cost": Column(
-        PER_START, "csc, cold startup cost, cold cost, c cost", "cold start, cold startup, cc"
+        q.COST_PER_START,
+        "csc, cold startup cost, cold cost, c cost",
+        "cold start, cold startup, cc",
     ),
     "cold_start_hours": Column(
         HOURS,
         "csh, cst, t cold, cold start hrs, cold start hour, cold start time, cold hours, cs hours",
         "cold start, cold startup",
     ),
-    "ramp_up": Column(RAMP, "ru, ur, rur, ramp up rate, ramp up limit, up ramp, ramp rate up"),
+    "ramp_up": Column(q.RAMP, "ru, ur, rur, ramp up rate, ramp up limit, up ramp, ramp rate up"),
     "ramp_down": Column(
-        RAMP, "rd, dr, rdr, ramp down rate, ramp down limit, down ramp, ramp rate down"
+        q.RAMP, "rd, dr, rdr, ramp down rate, ramp down limit, down ramp, ramp rate down"
     ),
-    "ramp": Column(RAMP, "ramp rate, ramp limit"),
-    "startup_limit": Column(STEP, "startup ramp, startup ramp limit, ramp startup limit", "su"),
-    "shutdown_limit": Column(STEP, "shutdown ramp, shutdown ramp limit, ramp shutdown limit", "sd"),
+    "ramp": Column(q.RAMP, "ramp rate, ramp limit"),
+    "startup_limit": Column(q.STEP, "startup ramp, startup ramp limit, ramp startup limit", "su"),
+    "shutdown_limit": Column(
+        q.STEP, "shutdown ramp, shutdown ramp limit, ramp shutdown limit", "sd"
+    ),
     "initial_hours": Column(
         HOURS,
         "initial status, initial state, init status, init state, ini state, ini status, "
         "initial condition, initial conditions",
         "is, t0, initial",
     ),
-    "initial_power": Column(MW, "p0, initial output, p init, p ini, power output t0", "initial"),
+    "initial_power": Column(
+        q.OUTPUT, "p0, initial output, p init, p ini, power output t0", "initial"
+    ),
     "emission_fixed": Column(
-        TONNES_PER_HOUR,
+        q.TONNES_PER_HOUR,
         "no load emission, no load emissions, fixed emission, fixed emissions, emissions fixed",
         EMISSION_LETTERS,
     ),
     "emission_linear": Column(
-        TONNES_PER_MWH,
+        q.TONNES_PER_MWH,
         "linear emission, linear emissions, emissions linear",
-        f"{EMISSION_LETTERS}, co2, emission, emissions, emission rate, emission factor, co2 rate, "
-        "co2 emissions, co2 intensity, carbon intensity, emission intensity",
+        f"{EMISSION_LETTERS}, {CO2}",
     ),
     "emission_quadratic": Column(
-        Quantity("in tonnes per MW² per hour", (0, 1, -2, -1), loose_times=(0, -2)),
+        q.TONNES_QUADRATIC,
         "quadratic emission, quadratic emissions, emissions quadratic",
         EMISSION_LETTERS,
     ),
@@ -144,25 +137,40 @@ UNITS = {
     "must_run": Column(NUMBER),
     "renewable": Column(NUMBER),
     "always_ramps": Column(NUMBER),
-    "cost_curve": Column(_pairs(MW, COST_PER_HOUR, "MW -> $/h")),
-    "start_costs": Column(_pairs(HOURS, PER_START, "h -> $")),
+    "cost_curve": Column(q.pairs(q.MW, q.COST_PER_HOUR)),
+    "start_costs": Column(q.pairs(HOURS, q.COST_PER_START)),
+    # Only a DataFrame has these here, with a list of hourly MW in each cell.
+    "availability": Column(q.MW),
+    "minimum": Column(q.MW),
     "shutdown_cost": Column(
-        Quantity("in $ for each stop", MONEY),
+        q.COST_PER_STOP,
         "shutdown costs, stop cost, stopping cost, sd cost, sdc",
         "sd, shutdown",
     ),
     "start_emissions": Column(
-        Quantity("in tonnes for each start", MASS),
+        q.TONNES_PER_START,
         "start emission, startup emissions, startup emission, emissions per start, start co2, "
         "startup co2, co2 per start",
     ),
-    "emission_curve": Column(
-        _pairs(MW, TONNES_PER_HOUR, "MW -> t/h"), "emissions curve, co2 curve"
-    ),
+    "emission_curve": Column(q.pairs(q.MW, q.TONNES_PER_HOUR), "emissions curve, co2 curve"),
     "free_rate": Column(
-        TONNES_PER_MWH,
+        q.TONNES_PER_MWH,
         "free allocation rate, free allowance rate",
         "free allocation, free allowance, free allowances",
+    ),
+}
+# No unit has these as fields: its costs and emissions are worked out from them, in `formulas.py`.
+FUEL_USE = {
+    "heat_rate": Column(q.HEAT_PER_MWH, "average heat rate", f"{HEAT_LETTERS}, hr"),
+    "efficiency": Column(q.SHARE, "thermal efficiency"),
+    "no_load_heat": Column(q.HEAT_PER_HOUR, "no load fuel", f"{HEAT_LETTERS}, no load"),
+    "heat_quadratic": Column(q.HEAT_QUADRATIC, "", HEAT_LETTERS),
+    "start_heat": Column(q.HEAT_PER_START, "startup heat, start fuel, startup fuel"),
+    "fuel_price": Column(q.FUEL_PRICE, "", "fuel cost, price, cost"),
+    "fuel_co2": Column(q.FUEL_CO2, "", f"{CO2}, co2 content, carbon content"),
+    "vom": Column(
+        q.COST_PER_MWH,
+        "vom cost, variable om, variable om cost, var om, var om cost, non fuel cost",
     ),
 }
 CLOCK = {
@@ -170,43 +178,48 @@ CLOCK = {
         HOURS,
         "hours, hr, hour ending, hour beginning, he, timestamp, datetime, time, snapshot, period, "
         "time period, interval, h, t",
+        if_values_fit="start time, start, from, end time, end, to",
         is_required=True,
     ),
-    "date": Column(TEXT, "day"),
+    "minute": Column(TEXT, "minutes"),
+    "date": Column(TEXT),
+    "day": Column(TEXT),
+    "month": Column(TEXT),
+    "year": Column(TEXT),
 }
 DEMAND = CLOCK | {
     "demand": Column(
-        MW,
+        q.MW,
         "load, load demand, power demand, system load, system demand, total load, total demand, "
         "net load, net demand, load forecast, demand forecast, pd, p load",
         is_required=True,
     ),
     "reserve": Column(
-        RESERVE,
+        q.RESERVE,
         "sr, spinning reserve, reserves, spinning reserves, reserve requirement, reserve margin, "
         "spinning reserve requirement",
     ),
-    "ramping_reserve": Column(RESERVE),
+    "ramping_reserve": Column(q.RESERVE),
     "shed_price": Column(
-        PER_MWH,
+        q.COST_PER_MWH,
         "voll, value of lost load, shedding price, load shed price, load shedding price",
         "shed cost, shedding cost, load shed cost, load shedding cost, unserved energy cost",
     ),
 }
 MARKET = {
     "allowance": Column(
-        TONNES,
+        q.TONNES,
         "allowances, free allowance, emission allowance, quota, emission quota, e0",
         is_required=True,
     ),
     "buy_price": Column(
-        PRICE, "buying price, purchase price, carbon price, co2 price, price", is_required=True
+        q.PRICE, "buying price, purchase price, carbon price, co2 price, price", is_required=True
     ),
-    "sell_price": Column(PRICE, "selling price, sale price"),
-    "buy_limit": Column(TONNES, "buying limit, purchase limit"),
-    "sell_limit": Column(TONNES, "selling limit, sale limit"),
+    "sell_price": Column(q.PRICE, "selling price, sale price"),
+    "buy_limit": Column(q.TONNES, "buying limit, purchase limit"),
+    "sell_limit": Column(q.TONNES, "selling limit, sale limit"),
     "buy_steps": Column(
-        _pairs(TONNES, PRICE, "t -> $/t"), "buying steps, buy price steps, price steps, price tiers"
+        q.pairs(q.TONNES, q.PRICE), "buying steps, buy price steps, price steps, price tiers"
     ),
 }
 STORAGE = {
@@ -217,14 +230,14 @@ STORAGE = {
     ),
     "bus": BUS,
     "charge_limit": Column(
-        STORE_MW,
+        q.STORE_MW,
         "charging limit, max charge, maximum charge, charge max, charge power, charging power, "
         "max charge power, max charging power, max charge rate, p charge, p ch max",
         "charge, charging, charge rate, charge capacity, pumping",
         is_required=True,
     ),
     "discharge_limit": Column(
-        STORE_MW,
+        q.STORE_MW,
         "discharging limit, max discharge, maximum discharge, discharge max, discharge power, "
         "discharging power, max discharge power, max discharging power, max discharge rate, "
         "p discharge, p dis max",
@@ -232,28 +245,28 @@ STORAGE = {
         is_required=True,
     ),
     "capacity": Column(
-        Quantity("in MWh", ENERGY),
+        q.MWH,
         "energy capacity, storage capacity, energy, max energy, max level, e max, e nom",
         "size, volume, soc max, max soc",
         is_required=True,
     ),
     "power": Column(
-        STORE_MW, "rated power, power rating, power capacity, max power, p max, p nom", "capacity"
+        q.STORE_MW, "rated power, power rating, power capacity, max power, p max, p nom", "capacity"
     ),
     "charge_efficiency": Column(
-        SHARE, "charging efficiency, charge eff, efficiency charge, efficiency store, eta c, η c"
+        q.SHARE, "charging efficiency, charge eff, efficiency charge, efficiency store, eta c, η c"
     ),
     "discharge_efficiency": Column(
-        SHARE,
+        q.SHARE,
         "discharging efficiency, discharge eff, efficiency discharge, efficiency dispatch, "
         "eta d, η d",
     ),
     "initial_level": Column(
-        LEVEL,
+        q.LEVEL,
         "initial energy, start level, starting level, e0, e init",
         "initial soc, soc0, soc init, initial state of charge, initial charge, initial",
     ),
-    "final_level": Column(LEVEL, "final energy, end level"),
+    "final_level": Column(q.LEVEL, "final energy, end level"),
 }
 LINES = {
     "name": Column(
@@ -263,7 +276,7 @@ LINES = {
     "to_bus": Column(TEXT, "to, to node, bus to, t bus", is_required=True),
     "reactance": Column(NUMBER, "x, x pu, reactance pu, br x", is_required=True),
     "limit": Column(
-        MW, "flow limit, line limit, max flow, capacity, rating, cont rating", is_required=True
+        q.MW, "flow limit, line limit, max flow, capacity, rating, cont rating", is_required=True
     ),
 }
 # A column that gives two fields at once, unless they have columns of their own.
@@ -272,7 +285,7 @@ STANDS_FOR = {"ramp": ("ramp_up", "ramp_down"), "power": ("charge_limit", "disch
 # `availability` and `minimum` also have a column for each unit that they limit, and `loads`
 # has one for each bus.
 TABLES = {
-    "units": UNITS,
+    "units": UNITS | FUEL_USE,
     "demand": DEMAND,
     "market": MARKET,
     "availability": CLOCK,
@@ -282,15 +295,11 @@ TABLES = {
     "lines": LINES,
 }
 REQUIRED_TABLES = ("units", "demand")
-NAMED_COLUMNS = ("availability", "minimum", "loads")
+NAMED_COLUMNS = {"availability": q.OUTPUT, "minimum": q.OUTPUT, "loads": q.MW}
 LABELS = dict.fromkeys(NAMED_ROWS, "name")
 LABELS |= dict.fromkeys(("demand", *NAMED_COLUMNS), "hour")
 OPTIONAL_LABELS = ("fuel", "bus")  # a row may end before them, and a heading with a unit is not one
-TAKE_PERCENT = {
-    name
-    for table in TABLES.values()
-    for name, column in table.items()
-    if column.quantity.takes_percent
-}
+TOTAL = re.compile(r"\b(sub)?totals?\b|^(sum|summe|gesamt|all|σ|∑|合计|总计)\W*$", re.IGNORECASE)
+ADDED_UP = ("demand", "reserve", "cost_fixed", "cost_linear", "vom")  # if mapped more than once
 COST_TERMS = ("cost_fixed", "cost_linear", "cost_quadratic")
 EMISSION_TERMS = ("emission_fixed", "emission_linear", "emission_quadratic")

@@ -1,0 +1,121 @@
+"""Times that are spread over several columns, such as Year, Month, Day and Period."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from ..mapping.entries import advice
+from ..readings import Reading
+from ..vocabulary.measures import UNSTATED
+from . import hours
+from .hours import DAY, HOUR, Timeline
+
+MOST_HOURS_IN_A_DAY = 25  # when summer time ends
+STEPS_IN_A_DAY = (48, 96, 288)  # so many periods with no dates may well be a single day
+
+
+class Days(NamedTuple):
+    dates: list[str]
+    labels: list[str]  # as the table has them
+    has_year: bool = True  # if not, one has been made up, which must never be shown
+
+
+def timeline(parts: Mapping[str, Sequence[Any]], column: Reading | None) -> tuple[Timeline, str]:
+    """The rows' times from the cells of each field of the clock, and any warning about them.
+
+    `column` is that of the hours.
+    """
+    cells, labels = parts["hour"], [hours.text_of(cell) for cell in parts["hour"]]
+    if len(set(map(hours.text_of, parts.get("minute", ())))) > 1:
+        minutes = map(hours.text_of, parts["minute"])
+        cells = labels = [f"{h}:{m.zfill(2)}" for h, m in zip(labels, minutes, strict=True)]
+    alone = hours.timeline(cells, labels)
+    may_be_periods = column is not None and not _says_hours(column)
+    days = parts.get("date") or parts.get("day")
+    if days is None:
+        is_doubtful = may_be_periods and alone.is_numbered and len(cells) in STEPS_IN_A_DAY
+        if column and is_doubtful and alone.is_hourly:
+            other = f"if they make up one day, add {_giving(column, DAY // len(cells))}"
+            return alone, f"the {len(cells)} periods are read as hours; {other}"
+        return alone, ""
+
+    in_a_day = _periods_in_a_day(parts, cells)
+    if column and in_a_day > MOST_HOURS_IN_A_DAY and column.measure.size == 1:
+        step = DAY // in_a_day
+        crowded = f"one date has {in_a_day} periods"
+        if not may_be_periods and alone.is_hourly:
+            return alone, f"{crowded}, which are read as hours, since their heading says so"
+        if DAY % in_a_day or HOUR % step:
+            cause = (
+                f"{crowded}, so they are not hours; give their length, as in {_giving(column, 30)}"
+            )
+            return Timeline(alone.order, [(0, cause)]), ""
+        numbers = [hours.number_in(cell) for cell in cells]
+        first = min(numbers)
+        cells = [(first + (number - first) % in_a_day) * step / HOUR for number in numbers]
+        labels = [f"period {label} of {in_a_day}" for label in labels]
+        alone = hours.timeline(cells, labels)
+
+    attempts = []
+    for way in _ways_to_read(parts, days):
+        attempts.append(_dated(way, cells, labels))
+        if not attempts[-1].faults:
+            break
+    dated = min(attempts, key=lambda line: line.badness)
+    if dated.style and (dated.is_hourly or not (alone.is_numbered and alone.is_hourly)):
+        return dated, ""
+    if alone.faults and not dated.style and alone.style:  # the hours repeat, so dates are needed
+        return dated, ""
+    return alone, "ignoring the dates, and going by the hours" * (not alone.faults)
+
+
+def _says_hours(column: Reading) -> bool:
+    has_the_word = re.search(r"hour|\bh[re]?s?\b", column.heading, re.IGNORECASE)
+    return bool(has_the_word) or column.measure != UNSTATED
+
+
+def _giving(column: Reading, minutes: int) -> str:
+    return advice(column.kind, column.bare_heading, "hour", f"{minutes} min")
+
+
+def _periods_in_a_day(parts: Mapping[str, Sequence[Any]], cells: Sequence[Any]) -> int:
+    """The most different period numbers that one date has, or 0 if they are not numbers."""
+    numbers = [hours.number_in(cell) for cell in cells]
+    if any(type(number) is not int for number in numbers):
+        return 0
+    dates = (map(hours.text_of, parts[p]) for p in ("year", "month", "day", "date") if p in parts)
+    periods = set(zip(zip(*dates, strict=True), numbers, strict=True))
+    return max(Counter(day for day, _ in periods if any(day)).values(), default=0)
+
+
+def _ways_to_read(parts: Mapping[str, Sequence[Any]], cells: Sequence[Any]) -> Iterator[Days]:
+    days = [hours.text_of(cell).removesuffix(" 00:00:00") for cell in cells]
+    if not all(day.isdecimal() and len(day) < 4 for day in days):
+        yield Days(days, days)
+        return
+    if "month" in parts:
+        months = map(hours.text_of, parts["month"])
+        within = [f"{month}-{day}" for month, day in zip(months, days, strict=True)]
+        if "year" in parts:
+            years = map(hours.text_of, parts["year"])
+            dates = [f"{year}-{rest}" for year, rest in zip(years, within, strict=True)]
+            yield Days(dates, dates)
+        for year in (2001, 2004):  # without and with a leap day
+            yield Days([f"{year}-{rest}" for rest in within], within, has_year=False)
+    counted = [str(date(2001, 1, 1) + timedelta(days=int(day) - 1)) for day in days]
+    yield Days(counted, [f"day {day}" for day in days], has_year=False)
+
+
+def _dated(days: Days, cells: Sequence[Any], labels: Sequence[str]) -> Timeline:
+    stamps = [
+        f"{day} {hours.clock_text(cell)}" for day, cell in zip(days.dates, cells, strict=True)
+    ]
+    shown = [f"{day} {label}" for day, label in zip(days.labels, labels, strict=True)]
+    line = hours.timeline(stamps, shown)
+    if line.style and not days.has_year:
+        return line._replace(style="day", clock_times=())
+    return line
