@@ -18,10 +18,10 @@ PLAIN = {
 def loaded():
     """`load`, with a check that the warnings raised are those that the case keeps."""
 
-    def loaded(path):
+    def loaded(path, **options):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            case = load(path)
+            case = load(path, **options)
         assert tuple(str(warning.message) for warning in caught) == case.warnings
         return case
 
@@ -29,19 +29,28 @@ def loaded():
 
 
 @pytest.fixture
-def read(tmp_path_factory, loaded):
-    """Loads a plain case with some files replaced, or with `rows` or a `column` added to units."""
+def folder(tmp_path_factory):
+    """Writes a plain case with some files replaced, or with `rows` or a `column` added to units.
+    A `mapping` needs no header, and a file that is None is left out."""
 
-    def read(rows="", column=None, **files):
+    def folder(rows="", column=None, **files):
         folder, files = tmp_path_factory.mktemp("case"), PLAIN | files
-        lines = (files["units"] + rows).splitlines()
+        if "mapping" in files:
+            files["mapping"] = "table,heading,field,unit,value\n" + files["mapping"]
+        lines = ((files["units"] or "") + rows).splitlines()
         if column:
             lines = [f"{line},{cell}" for line, cell in zip(lines, column, strict=True)]
-        for kind, text in (files | {"units": "\n".join(lines)}).items():
-            (folder / f"{kind}.csv").write_text(text, encoding="utf-8")
-        return loaded(folder)
+        for kind, text in (files | {"units": "\n".join(lines) or None}).items():
+            if text is not None:
+                (folder / f"{kind}.csv").write_text(text, encoding="utf-8")
+        return folder
 
-    return read
+    return folder
+
+
+@pytest.fixture
+def read(folder, loaded):
+    return lambda **files: loaded(folder(**files))
 
 
 @pytest.fixture

@@ -128,9 +128,9 @@ def test_fuels_name_the_units_if_nothing_else_does(read):
         assert case.unit_names == fuels(case) == ["coal", "gas"]
 
 
-def test_repeated_fuels_are_no_names(refused):
+def test_repeated_fuels_are_no_names(read):
     units = "fuel,p_min,p_max,cost_linear\ngas,0,90,1\ngas,0,90,2"
-    assert "column name: this required column is missing" in refused(units=units)
+    assert read(units=units).unit_names == ["unit 1", "unit 2"]
 
 
 def test_a_transposed_table_with_gaps(read):
@@ -187,8 +187,8 @@ def test_doubtful_steps_are_refused(refused, market, expected):
 @pytest.mark.parametrize(
     ("files", "expected"),
     [
-        ({"column": ["free_rate (%)", "80", "0"]}, "free_rate is in tonnes per MWh"),
-        ({"column": ["start_emisions", "8", "0"]}, "call it start_emissions"),
+        ({"column": ["free_rate (%)", "80", "0"]}, "free_rate is in t/MWh"),
+        ({"column": ["start_emisions", "8", "0"]}, "if it is start_emissions"),
         ({"column": ["start_emissions (t/h)", "1", "0"]}, "in tonnes for each start"),
         ({"column": ["emission_curve", "30 -> 1 | 150 -> 9", ""]}, "must cover p_min to p_max"),
         (

@@ -30,6 +30,14 @@ BARE = "name,p_min,p_max,{}\ncoal,20,150,{}\n"
         ("Start costs", 30, "start_costs", ((0, 30),)),
         ("CO₂ (kg/MWh)", 900, "emission_linear", 0.9),
         ("γ (tCO2/MW²h)", 0.5, "emission_quadratic", 0.5),
+        ("Ramp up (%/min)", 0.5, "ramp_up", 45),
+        ("ramp_down_pu", 0.2, "ramp_down", 30),
+        ("Ramp rate (% of capacity per hour)", 40, "ramp_up", 60),
+        ("startup_limit (%)", 50, "startup_limit", 75),
+        ("Start cost ($/MW)", 12, "cold_start_cost", 1800),
+        ("Start_cost_per_MW", 12, "hot_start_cost", 1800),
+        ("Stop cost ($/kW)", 0.002, "shutdown_cost", 300),
+        ("start_emissions (kg/MW)", 100, "start_emissions", 15),
         ("Must run (1/0)", "yes", "must_run", 1),
     ],
 )
@@ -79,15 +87,21 @@ def test_units_say_which_term_is_which(read, header, expected):
         ("a,b,c", "books disagree"),
         ("a ($/h),b ($/MWh),c", "column 'c': books disagree"),
         ("a ($/h),b ($/MWh),c ($/h)", "the heading appears twice"),
-        ("a (MBtu/h),b (MBtu/MWh),c (MBtu/MW2h)", "measures heat"),
+        ("a (MBtu/h),b (MBtu/MWh),c (MBtu/MW2h)", "it is heat_rate, but there is no fuel_price"),
         ("area,zone,year", "cost_linear: this required column is missing; not read: 'area'"),
-        ("cost_fixed,cost_linear,second order coefficient", "a curve that lacks cost_quadratic"),
-        ("cost_fixed,cost_linear,k ($/MW2h)", "a curve that lacks cost_quadratic"),
         ("a (€/h),b ($/MWh),c ($/MW2h)", "convert it to one currency"),
     ],
 )
 def test_a_curve_in_doubt_is_refused(refused, header, expected):
     assert expected in refused(units=BARE.format(header, "1,2,3"))
+
+
+@pytest.mark.parametrize("heading", ["second order coefficient", "k ($/MW2h)", "capital_cost"])
+def test_an_unknown_column_beside_a_curve_that_lacks_a_term_gets_two_warnings(read, heading):
+    ignored, lacking = read(
+        units=BARE.format(f"cost_fixed,cost_linear,{heading}", "1,2,3")
+    ).warnings
+    assert repr(heading) in ignored and "no column gives cost_quadratic" in lacking
 
 
 def test_a_linear_cost_alone_and_another_currency_are_read_with_a_word(read):
@@ -101,22 +115,29 @@ def test_a_linear_cost_alone_and_another_currency_are_read_with_a_word(read):
     [
         ({"market": "Allowance (t/h),buy_price\n1,2"}, "for the whole horizon"),
         ({"market": "allowance,buy_price ($/MWh)\n1,2"}, "$ per tonne"),
-        ({"market": "allowance (kg),buy_price ($/ton)\n1,2"}, "short, long or metric"),
-        ({"column": ["Ramp up (%/min)", 1, 1]}, "ramp_up is in MW per hour"),
+        ({"column": ["Ramp up (% of demand)", 1, 1]}, "ramp_up is in MW per hour"),
         ({"column": ["min_up (MW)", 1, 1]}, "min_up is in hours"),
-        ({"column": ["hot_start_cost ($/MW)", 1, 1]}, "$ for each start"),
+        ({"column": ["hot_start_cost ($/h)", 1, 1]}, "$ for each start"),
         ({"column": ["startup_limit (MW/min)", 50, 50]}, "not a rate"),
-        ({"demand": "hour,demand (p.u.)\n1,1"}, "not a unit that can be converted"),
+        ({"demand": "hour,demand (hp)\n1,1"}, "not a unit that can be converted"),
+        ({"demand": "hour,demand (p.u.)\n1,1"}, "demand is in MW"),
+        ({"demand": "hour,demand (MVA)\n1,1"}, "apparent power"),
+        ({"market": "allowance (Mt),buy_price\n1,2"}, "a metric ton or a million"),
+        ({"market": "allowance,buy_price (cents)\n1,2"}, "$ per tonne"),
         ({"demand": "hour,demand (%)\n1,1"}, "demand is in MW"),
     ],
 )
-def test_a_unit_that_does_not_fit_is_one_fault_with_no_advice_to_rename(refused, files, expected):
+def test_a_unit_that_does_not_fit_is_one_fault_that_points_to_the_mapping(refused, files, expected):
     message = refused(**files)
-    assert expected in message and "call it" not in message and "faults" not in message
+    assert expected in message and "the mapping row" in message and "faults" not in message
 
 
-def test_advice_to_rename_keeps_the_unit_and_is_not_given_for_other_things(read, refused):
-    assert "call it ramp_up (MW/min)" in refused(column=["Rmp up (MW/min)", 1, 1])
+def test_a_ton_is_refused_beside_another_mass(refused):
+    assert "short, long or metric" in refused(market="allowance (kg),buy_price ($/ton)\n1,2")
+
+
+def test_only_a_slip_in_a_fields_own_name_is_refused(read, refused):
+    assert "`units,Rmp up (MW/min),ramp_up`" in refused(column=["Rmp up (MW/min)", 1, 1])
     for heading in ("Max up time", "Warm start cost", "Ramp up cost", "Op cost", "Shutdown time"):
         assert repr(heading) in read(column=[heading, 1, 1]).warnings[0]
     assert "Reserve price" in read(demand="hour,demand,Reserve price\n1,5,2").warnings[0]
@@ -127,7 +148,7 @@ def test_advice_to_rename_keeps_the_unit_and_is_not_given_for_other_things(read,
 )
 def test_an_extra_column_changes_nothing_and_is_named(read, heading):
     case = read(column=[heading, 7, 8])
-    assert case == read() and (repr(heading) if heading else "number 7") in case.warnings[0]
+    assert case == read() and (repr(heading) if heading else "#7") in case.warnings[0]
 
 
 def test_wind_in_the_demand_file_is_sent_where_it_belongs(read):

@@ -109,7 +109,8 @@ def test_clock_times_and_timestamps(read, times, order):
         ("01:00|02:00|02:00", "row 4, column hour: 02:00 is repeated"),
         ("2024-01-01 23:00|2024-01-03 00:00", "comes 25 hours after"),
         ("2024-01-01|2024-01-02", "comes 24 hours after"),
-        ("00:00-00:30", "is not a time such as"),
+        ("00:00-00:30", "the steps are half hours"),
+        ("00:00-00:30|01:00-01:30", "does not last as long as the steps do"),
         ("01:00|noon", "row 3, column hour: 'noon' is not a time"),
     ],
 )

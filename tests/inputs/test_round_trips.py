@@ -97,7 +97,7 @@ def test_wind_typed_by_hand(read):
         ({"availability": "hour,gas\n1,1\n2,1"}, "has 2 hours, but demand has 3"),
         ({"availability": "hour,gas\n1,1\n2,\n3,1"}, "row 3, column 'gas': the cell is empty"),
         ({"availability": "hour,gas\n1,1\n2,-1\n3,1"}, "row 3, column 'gas': -1 is negative"),
-        ({"availability": "hour,gas (%)\n1,1\n2,1\n3,1"}, "availability is in MW"),
+        ({"availability": "hour,gas (t)\n1,1\n2,1\n3,1"}, "availability is in MW"),
         ({"availability": "hour,gas,Gas\n1,1,1\n2,1,1\n3,1,1"}, "appears twice"),
         ({"minimum": "hour,gas\n1,1\n2,101\n3,1"}, "101 in hour 2 is above the 100 MW"),
         ({"demand": "hour,demand\n1:00,5", "minimum": "hour,gas\n2:00,1"}, "different times"),
@@ -179,10 +179,6 @@ def test_a_formula_needs_its_saved_value(book):
         load(path)  # some writers store 0, and ask the spreadsheet to work it out on opening
     rewritten(path, lambda xml: xml.replace(b"</f><v>0", b"</f><v>111"))
     assert load(path).demand[0] == 111
-
-
-def test_merged_cells_get_a_word(book, loaded):
-    assert "H2:H3" in loaded(book(lambda w: w["units"].merge_cells("H2:H3"))).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sized
 from datetime import date, time, timedelta
 from statistics import median
@@ -30,6 +31,8 @@ from ..vocabulary.quantities import RAMP, TEXT
 SIZES = {"units": "p_max", "demand": "demand"}  # the field against which MW are judged
 LARGE = 10  # MW; beside this much, figures of 1 or less are more likely flags or shares
 TIMES = (date, time, timedelta)
+
+_CLOCK_TIME = re.compile(r"\d:\d\d|\d ?[ap]\.?m", re.IGNORECASE)
 
 
 class Claim(NamedTuple):
@@ -132,12 +135,15 @@ def _misfit(one: Claim, table: TableReading) -> str:
     is_vague = one.heading.is_short or one.meaning.rank == BY_VALUES
     if not cells or not is_vague or column.quantity == TEXT:
         return ""
+    if one.meaning.rank == BY_VALUES and column.field == "hour":
+        return "" if _CLOCK_TIME.search(str(cells[0])) else "it holds no times of day"
     if column.field == "hour":
-        has_times = any(character.isdecimal() for character in str(cells[0]))
-        return "" if has_times else "it holds no times"
+        return "" if re.search(r"\d", str(cells[0])) else "it holds text"
     if column.measure == UNSTATED and sum(map(is_amount, cells)) < len(cells) / 2:
         return "it holds text"
-    return "its values look like flags or shares" if is_too_small(column, table) else ""
+    # A minimum or a reserve may really be so small, and only gets a warning.
+    is_absurd = column.quantity == RAMP or set(figures(column)) == {0, 1}
+    return "its values look like flags or shares" * (is_absurd and is_too_small(column, table))
 
 
 def is_too_small(column: Reading, table: TableReading) -> bool:
@@ -145,10 +151,10 @@ def is_too_small(column: Reading, table: TableReading) -> bool:
     Zeros are ordinary, except as ramps."""
     size = table.by_field.get(SIZES.get(table.kind))
     is_power = column.quantity.whole and column.quantity.exponents.power == 1
-    if not size or not is_power or column.is_series or column.conversion.is_relative:
+    if table.kind not in SIZES or not is_power or column.is_series or column.conversion.is_relative:
         return False
-    sizes, values = figures(size), figures(column)
-    if not sizes or len(values) < len(column.filled) or not values or median(sizes) < LARGE:
+    sizes, values = (figures(size) if size else []) or [LARGE], figures(column)
+    if len(values) < len(column.filled) or not values or median(sizes) < LARGE:
         return False
     return max(values) <= 1 and (max(values) > 0 or column.quantity == RAMP)
 

@@ -30,10 +30,11 @@ def timeline(parts: Mapping[str, Sequence[Any]], column: Reading | None) -> tupl
     `column` is that of the hours.
     """
     cells, labels = parts["hour"], [hours.text_of(cell) for cell in parts["hour"]]
-    if len(set(map(hours.text_of, parts.get("minute", ())))) > 1:
+    alone = hours.timeline(cells, labels)
+    if alone.faults and len(set(map(hours.text_of, parts.get("minute", ())))) > 1:
         minutes = map(hours.text_of, parts["minute"])
         cells = labels = [f"{h}:{m.zfill(2)}" for h, m in zip(labels, minutes, strict=True)]
-    alone = hours.timeline(cells, labels)
+        alone = hours.timeline(cells, labels)
     may_be_periods = column is not None and not _says_hours(column)
     days = parts.get("date") or parts.get("day")
     if days is None:
@@ -67,7 +68,8 @@ def timeline(parts: Mapping[str, Sequence[Any]], column: Reading | None) -> tupl
             break
     dated = min(attempts, key=lambda line: line.badness)
     if dated.style and (dated.is_hourly or not (alone.is_numbered and alone.is_hourly)):
-        return dated, ""
+        drops_years = dated.style == "day" and "year" in parts and "month" in parts
+        return dated, "ignoring the years, and going by the days" * drops_years
     if alone.faults and not dated.style and alone.style:  # the hours repeat, so dates are needed
         return dated, ""
     return alone, "ignoring the dates, and going by the hours" * (not alone.faults)
@@ -97,15 +99,17 @@ def _ways_to_read(parts: Mapping[str, Sequence[Any]], cells: Sequence[Any]) -> I
     if not all(day.isdecimal() and len(day) < 4 for day in days):
         yield Days(days, days)
         return
-    if "month" in parts:
+    if "month" in parts and max(map(int, days)) <= 31:  # or else they count through the year
         months = map(hours.text_of, parts["month"])
         within = [f"{month}-{day}" for month, day in zip(months, days, strict=True)]
         if "year" in parts:
             years = map(hours.text_of, parts["year"])
             dates = [f"{year}-{rest}" for year, rest in zip(years, within, strict=True)]
             yield Days(dates, dates)
-        for year in (2001, 2004):  # without and with a leap day
+        # A typical year takes each month from a different one, and may or may not have a leap day.
+        for year in (2001, 2004):
             yield Days([f"{year}-{rest}" for rest in within], within, has_year=False)
+        return
     counted = [str(date(2001, 1, 1) + timedelta(days=int(day) - 1)) for day in days]
     yield Days(counted, [f"day {day}" for day in days], has_year=False)
 

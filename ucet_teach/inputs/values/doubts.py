@@ -96,15 +96,17 @@ def check_columns(table: TableReading, findings: Findings) -> None:
         if column.is_series or column.is_unit_mapped or column.position is None or not values:
             continue
         doubt = ""
-        is_percent = column.measure.share_of is not None and "%" in column.unit
+        is_share = column.measure.share_of is not None and column.conversion.is_relative
         is_short_guess = column.basis == BY_GUESS and understood(column.heading, kind).is_short
         has_fractions = any(value % 1 for value in values)
         if field == "initial_hours" and set(values) <= {1, -1} and column.measure == UNSTATED:
             if "hours" not in key(column.heading):
                 doubt = "every value is 1 or -1, which is read as one hour online or offline"
-        elif is_percent and column.conversion.is_relative and 0 < max(values) < 0.01:
+        elif is_share and column.measure.size < 1 and 0 < max(values) < 0.01:
             most = 100 * max(values)
             doubt = f"every value is below 1 %; {most:g} is read as {most:g} %"
+        elif is_share and column.quantity != RAMP and max(values) > 1:
+            doubt = f"a value is read as {max(values):g} times {column.quantity.whole}"
         elif is_too_small(column, table) and (has_fractions or not column.has_own_name):
             giving = advice(kind, column.bare_heading, field, "share")
             doubt = (

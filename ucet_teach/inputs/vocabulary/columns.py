@@ -48,15 +48,17 @@ UNITS = {
         q.OUTPUT,
         "min, minimum, min output, minimum output, min power, minimum power, min generation, "
         "minimum generation, min capacity, minimum capacity, min load, minimum load, pg min, "
-        "pi min, p min i, min gen, min stable generation, minimum stable generation, "
+        "pi min, p min i, min stable generation, minimum stable generation, "
         "power output minimum",
+        if_values_fit="min gen",
         is_required=True,
     ),
     "p_max": Column(
         q.MW,
         "max, maximum, max output, maximum output, max power, maximum power, max generation, "
         "maximum generation, max capacity, maximum capacity, capacity, pg max, pi max, p max i, "
-        "max gen, p nom, rated power, power output maximum",
+        "p nom, rated power, power output maximum",
+        if_values_fit="max gen",
         is_required=True,
     ),
     "cost_fixed": Column(
@@ -114,9 +116,7 @@ UNITS = {
         "initial condition, initial conditions",
         "is, t0, initial",
     ),
-    "initial_power": Column(
-        q.OUTPUT, "p0, initial output, p init, p ini, power output t0", "initial"
-    ),
+    "initial_power": Column(q.MW, "p0, initial output, p init, p ini, power output t0", "initial"),
     "emission_fixed": Column(
         q.TONNES_PER_HOUR,
         "no load emission, no load emissions, fixed emission, fixed emissions, emissions fixed",

@@ -153,6 +153,8 @@ def _parse_one(text: str) -> Measure | None:
     measure = _product(text)
     if measure and has_no_currency:
         implied, *others = measure.symbols
+        if others and others[0].exponents == TIME:  # `per hour` may as well follow a ramp
+            return None
         return measure._replace(symbols=(implied._replace(label=""), *others))
     if measure and any(symbol in SHARES for symbol in measure.symbols):
         return measure._replace(share_of=whole)
