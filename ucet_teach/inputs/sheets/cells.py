@@ -67,8 +67,8 @@ def is_number(cell: Any) -> bool:
 
 def split_unit(text: str) -> tuple[str, str]:
     """The number and the unit in a cell such as `0.3 kt` or `10%`, or else the text and ""."""
-    parts = None if len(text) > 80 or readings(text) else _WITH_UNIT.fullmatch(text)
-    if parts and readings(parts["number"]):
+    parts = _WITH_UNIT.fullmatch(text) if len(text) < 80 and text.strip("0123456789.,-") else None
+    if parts and not readings(text) and readings(parts["number"]):
         after = parts["after"] or ""
         has_dollar = "$" in parts["number"] and after.startswith("/")
         unit = ("$" if has_dollar else parts["before"]) + after

@@ -30,6 +30,7 @@ from ..vocabulary.quantities import RAMP, TEXT
 
 SIZES = {"units": "p_max", "demand": "demand"}  # the field against which MW are judged
 LARGE = 10  # MW; beside this much, figures of 1 or less are more likely flags or shares
+SAMPLE = 500  # about so many cells of a long column are judged
 TIMES = (date, time, timedelta)
 
 _CLOCK_TIME = re.compile(r"\d:\d\d|\d ?[ap]\.?m", re.IGNORECASE)
@@ -129,7 +130,7 @@ def _settle(field: str, rivals: list[Claim], table: TableReading, findings: Find
 
 def _misfit(one: Claim, table: TableReading) -> str:
     """Why the values speak against a heading that is too short or too vague to be trusted."""
-    column, cells = one.column, one.column.filled
+    column, cells = one.column, _sample(one.column)
     if column.field == "name":
         return "it only counts, with repeats" if _only_counts(column) else ""
     is_vague = one.heading.is_short or one.meaning.rank == BY_VALUES
@@ -154,14 +155,20 @@ def is_too_small(column: Reading, table: TableReading) -> bool:
     if table.kind not in SIZES or not is_power or column.is_series or column.conversion.is_relative:
         return False
     sizes, values = (figures(size) if size else []) or [LARGE], figures(column)
-    if len(values) < len(column.filled) or not values or median(sizes) < LARGE:
+    if len(values) < len(_sample(column)) or not values or median(sizes) < LARGE:
         return False
     return max(values) <= 1 and (max(values) > 0 or column.quantity == RAMP)
 
 
 def figures(column: Reading) -> list[float]:
     """The plain numbers of a column in our units, well enough to judge their size."""
-    return [_roughly(cell) * column.conversion.size for cell in column.cells if _is_plain(cell)]
+    size = float(column.conversion.size)
+    return [_roughly(cell) * size for cell in _sample(column) if _is_plain(cell)]
+
+
+def _sample(column: Reading) -> list[Any]:
+    filled = column.filled
+    return filled[:: len(filled) // SAMPLE + 1]
 
 
 def _is_plain(cell: Any) -> bool:

@@ -140,7 +140,9 @@ def _named_rows(rows: list[Record], kind: str, findings: Findings) -> list[Recor
 
 def _add_hourly_limits(reader: Reader, kind: str, units: list[Record], demand: Rows) -> None:
     """Give each unit that has a column in the table `kind` its values, hour by hour."""
-    by_name = {str(field_rules.tidied(row.values)["name"]): row.values for row in units}
+    by_name = {
+        str(field_rules.tidied({"name": row.values["name"]})["name"]): row.values for row in units
+    }
     if any(row.values["name"] is REPORTED for row in units):
         return  # without the names, every heading here would be one more fault
     sizes = {name: values["p_max"] for name, values in by_name.items()}

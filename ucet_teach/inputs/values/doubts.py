@@ -92,9 +92,10 @@ def check_names(rows: list[Record], noun: str, findings: Findings) -> None:
 def check_columns(table: TableReading, findings: Findings) -> None:
     """Warn of a column whose figures look as if they were in another unit."""
     for column in table.used:
-        field, kind, values = column.field, table.kind, figures(column)
-        if column.is_series or column.is_unit_mapped or column.position is None or not values:
+        is_open = not (column.is_series or column.is_unit_mapped or column.position is None)
+        if not (is_open and (values := figures(column))):
             continue
+        field, kind = column.field, table.kind
         doubt = ""
         is_share = column.measure.share_of is not None and column.conversion.is_relative
         is_short_guess = column.basis == BY_GUESS and understood(column.heading, kind).is_short

@@ -65,7 +65,7 @@ def make_times_whole(units: list[Record], findings: Findings) -> None:
         most = field_rules.CEILINGS.get(field, math.inf)
         rounded, endless = [], []
         for row in units:
-            hours = plain_number(row.values.get(field))
+            hours = plain_number(row.values[field]) if field in row.values else None
             if not isinstance(hours, float) or math.isnan(hours):
                 continue
             if hours > most:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -84,43 +84,49 @@ class RowReader:
 
     def read(self, columns: Sequence[Reading], hours: Fraction = Fraction(1)) -> None:
         """Columns of one field are added up. MWh become MW by the `hours` that a row lasts."""
-        done = set()
+        by_key: dict[Any, list[Reading]] = {}
         for column in columns:
-            key, is_further = column.key, column.key in done
-            done.add(key)
-            for row, cell, is_whole in zip(self.rows, column.cells, self._is_whole, strict=True):
+            by_key.setdefault(column.key, []).append(column)
+        for key, same in by_key.items():
+            values = zip(*(self._values(column, hours) for column in same), strict=True)
+            for row, parts, is_whole in zip(self.rows, values, self._is_whole, strict=True):
                 if is_whole:
-                    value = self._value(cell, column, hours)
-                    row.values[key] = self._sum(row, column, value) if is_further else value
-            if len(same := [c for c in columns if c.key == key]) > 1 and column is same[0]:
-                for row in self.rows:
-                    row.values[key] = self._summand(row, column, row.values[key])
+                    row.values[key] = parts[0] if len(same) == 1 else self._sum(row, same, parts)
 
-    def _sum(self, row: Record, column: Reading, value: Any) -> Any:
-        earlier, value = row.values[column.key], self._summand(row, column, value)
-        return REPORTED if REPORTED in (earlier, value) else without_noise(earlier + value)
+    def _values(self, column: Reading, hours: Fraction) -> Iterator[Any]:
+        # In a DataFrame, NaN for a number is more often a failed sum or join than a choice.
+        may_be_nan, is_numeric = column.key in _OFTEN_BLANK, _is_numeric(column)
+        for cell in column.cells:
+            try:
+                if is_empty(cell) and (may_be_nan or not isinstance(cell, float)):
+                    value = EMPTY
+                else:
+                    value = (
+                        self._number(cell, column, hours)
+                        if is_numeric
+                        else self._other(cell, column)
+                    )
+            except (ValueError, TypeError) as error:
+                value = Unreadable(str(error))
+            yield value
+
+    def _sum(self, row: Record, columns: list[Reading], values: Sequence[Any]) -> Any:
+        parts = [self._summand(row, *pair) for pair in zip(columns, values, strict=True)]
+        return REPORTED if REPORTED in parts else without_noise(sum(parts))
 
     def _summand(self, row: Record, column: Reading, value: Any) -> Any:
         value = plain_number(value)
         cause = field_rules.number_fault("cost_linear", value)  # any finite number
-        if cause and value is not REPORTED:
+        if cause:
             cause = "a share cannot be added up" if isinstance(value, Relative) else cause
             self._findings.faults.append(f"{row.place}, column {column.label}: {cause}")
         return REPORTED if cause else value
 
-    def _value(self, cell: Any, column: Reading, hours: Fraction) -> Any:
+    def _other(self, cell: Any, column: Reading) -> Any:
         key, is_file = column.key, self._table.is_file
-        # In a DataFrame, NaN for a number is more often a failed sum or join than a choice.
-        if is_empty(cell) and (key in _OFTEN_BLANK or not isinstance(cell, float)):
-            return EMPTY
-        try:
-            if _is_numeric(column):
-                return self._number(cell, column, hours)
-            cell = cell.stored if isinstance(cell, Formatted) else cell
-            if key in field_rules.PAIRS:
-                return self._pairs(cell, column)
-        except (ValueError, TypeError) as error:
-            return Unreadable(str(error))
+        cell = cell.stored if isinstance(cell, Formatted) else cell
+        if key in field_rules.PAIRS:
+            return self._pairs(cell, column)
         if key == "name":
             return unescaped(str(cell)) if is_file else cell
         if key == "fuel":
