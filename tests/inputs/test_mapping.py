@@ -193,6 +193,11 @@ def test_a_misspelt_header_is_refused_but_another_file_of_that_name_is_only_igno
     (path / "mapping.csv").write_text("table,heading,field,units\nunits,p_max,p_max,kW")
     with pytest.raises(InputError, match="its header must be"):
         load(path)
+    (path / "mapping.csv").write_text('table,heading,field,unit\nunits,"p_max,p_max,kW')
+    with pytest.raises(InputError, match="a quotation mark is never closed"):
+        load(path)
+    (path / "mapping.csv").write_text("heading,field,unit,remark\np_min,p_min,kW,ask Friday")
+    assert load(path).units[0].p_min == 0.02 and "'remark'" in load(path).warnings[0]
     (path / "mapping.csv").write_text("plant,region\ncoal,north")
     assert load(path) == read() and "ignoring the file 'mapping.csv'" in load(path).warnings[0]
 

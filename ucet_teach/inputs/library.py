@@ -78,8 +78,8 @@ def read_case(
         raise InputError(f"expected a case's name or folder, not {source!r:.60}")
     path, is_built_in = own_path(source), isinstance(source, str) and source in case_names()
     has_tables = not is_built_in and (os.path.isdir(path) or path.suffix.lower() in xlsx.SUFFIXES)
-    if mapping is None and has_tables and stating.is_mapping(stating.path_beside(path)):
-        mapping = stating.path_beside(path)
+    if mapping is None and has_tables:
+        mapping = stating.found_beside(path, findings.notes)
     rules = stating.stated(mapping, findings.notes)
     is_unmapped_folder = has_tables and os.path.isdir(path) and not rules.entries
 

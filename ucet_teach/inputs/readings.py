@@ -86,6 +86,7 @@ class TableReading:
     formulas: dict[str, Formula] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)  # required fields that nothing gives
     defaults: list[str] = field(default_factory=list)  # optional ones
+    warning_of_unread: str = ""
     skipped_rows: int = 0  # by the mapping
     averaged: str = ""  # what was done with steps that are not an hour
     first_values: list[dict[Any, Any]] = field(default_factory=list)  # of its first rows, as read

@@ -155,7 +155,8 @@ class CaseCheck:
         return without_maths(page)
 
     def _verdict(self) -> list[str]:
-        lines = [f"Warning: {text}" for text in self.warnings]
+        said = {table.warning_of_unread for table in self._findings.tables}  # by the tables
+        lines = [f"Warning: {text}" for text in self.warnings if text not in said]
         lines += [f"Fault: {text}" for text in self.faults[: checks.MAX_LISTED_FAULTS]]
         if not (case := self.case):
             count = len(self.faults)

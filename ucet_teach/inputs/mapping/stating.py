@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -29,11 +31,25 @@ def path_beside(data: Path) -> Path:
 
 
 def is_mapping(path: Path) -> bool:
-    """A file of that name may be there for another purpose, and then it has other headings."""
+    """A file of that name may be there for another purpose, and then it has other headings.
+    Only the header is judged, so that a mapping with a fault is refused and not passed over."""
     try:
-        return any(_is_header(row.cells) for row in _rows(path, [])[0])
+        lines = spreadsheet.decode(read_bytes(path), path.name, [])[:10_000].splitlines()
     except InputError:
         return False
+    return any(_is_header(re.split(r"""[,;\t|"]""", line)) for line in lines)
+
+
+def found_beside(data: Path, notes: list[str]) -> Path | None:
+    """The mapping of a folder or a workbook. A file that only looks like one gets a warning."""
+    path = path_beside(data)
+    if is_mapping(path):
+        return path
+    for other in sorted(path.parent.glob(glob.escape(path.stem) + ".*")):
+        wanted = f"a mapping is called {path.name}, and has the header {','.join(COLUMNS)}"
+        if other.suffix.lower() in (".csv", ".tsv", ".txt", *xlsx.SUFFIXES):
+            notes.append(f"ignoring the file {other.name!r}; {wanted}")
+    return None
 
 
 def refuse_to_write_under_a_mapping(data: Path) -> None:
@@ -47,13 +63,15 @@ def stated(given: Any, notes: list[str]) -> UserMapping:
         return NO_MAPPING
     if isinstance(given, str | os.PathLike):
         path = Path(os.path.expanduser(given))
+        if not os.fspath(given).strip():  # an unset shell variable
+            raise InputError("the name of the mapping's file is empty")
         rows, delimiter = _rows(path, notes)
-        return checked(_from_rows(rows, path.name), delimiter)
+        return checked(_from_rows(rows, path.name, notes), delimiter)
     if isinstance(given, Mapping):
         return checked(_from_dict(given))
     if hasattr(given, "iterrows"):
         body = [Row(f"row {label}", list(cells)) for label, cells in given.iterrows()]
-        return checked(_from_rows([Row("header", list(given.columns)), *body], "mapping"))
+        return checked(_from_rows([Row("header", list(given.columns)), *body], "mapping", notes))
     raise InputError(f"mapping must be a file, a dict or a DataFrame, not {type(given).__name__}")
 
 
@@ -69,14 +87,16 @@ def _is_header(cells: list[Any]) -> bool:
     return "heading" in map(plain, cells) or {"table", "field"} <= set(map(plain, cells))
 
 
-def _from_rows(rows: list[Row], source: str) -> Iterator[Entry]:
+def _from_rows(rows: list[Row], source: str, notes: list[str]) -> Iterator[Entry]:
     start = next((n for n, row in enumerate(rows) if _is_header(row.cells)), 0)
     header = [plain(cell) for cell in rows[start].cells] if rows else []
     named = [heading for heading in header if heading]
-    is_known = {"heading", "field"} <= set(named) <= {*COLUMNS, NOTE}
-    if not is_known or len(set(named)) < len(named):
+    unknown = [heading for heading in named if heading not in (*COLUMNS, NOTE)]
+    has_a_slip = any(get_close_matches(heading, COLUMNS, cutoff=0.75) for heading in unknown)
+    if not {"heading", "field"} <= set(named) or has_a_slip or len(set(named)) < len(named):
         found = ", ".join(named) or "nothing"
         raise InputError(f"{source}: its header must be {','.join(COLUMNS)}, not {found:.80}")
+    notes += [f"{source}: ignoring its column {heading!r:.40}" for heading in unknown]
     for place, cells in rows[start + 1 :]:
         if re.match(r"#(?!\d)", str(cells[0])):  # a remark; `#3` is the third column
             continue

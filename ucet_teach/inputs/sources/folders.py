@@ -76,6 +76,7 @@ def read_folder(
 def _other_files(folder: Path, names: list[str]) -> list[str]:
     """The names, less mappings and what a result or a sweep has saved."""
     ours = [n for n in names if "mapping" in n.lower() and stating.is_mapping(folder / n)]
+    ours.append(stating.FILE_NAME)  # if it is none, that has been said
     for record, tables in (("result.json", RESULT_TABLES), ("sweep.json", SWEEP_TABLES)):
         if record in names:
             ours += tables

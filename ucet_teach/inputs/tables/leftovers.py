@@ -95,9 +95,9 @@ def account_for(table: TableReading, findings: Findings, *, is_file: bool, may_g
     listed = ", ".join(field for field in table.defaults if field not in _UNLISTED)
     if unread:
         tail = f"; using defaults for {listed}" * bool(listed)
-        findings.notes.append(
-            f"{table.source}: ignoring column {', '.join(unread)}{tail}; {POINTER}"
-        )
+        listing = ", ".join(unread)
+        table.warning_of_unread = f"{table.source}: ignoring column {listing}{tail}; {POINTER}"
+        findings.notes.append(table.warning_of_unread)
     for field in (field for field in required if field in absent):
         if field not in explained and _take_default(field, table, findings):
             continue

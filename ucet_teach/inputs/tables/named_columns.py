@@ -47,6 +47,9 @@ def match_names(
         if column.is_series and column.field:
             taken.add(column.field)
 
+    if not taken and not findings.faults:
+        whose = "bus" if kind == "loads" else "unit"
+        findings.notes.append(f"{table.source}: no column is headed by the name of a {whose}")
     applying.apply_units(table, expected.mapping.of(kind), findings)
     for column, heading in written.items():
         if not column.is_unit_mapped and not column.quantity.conversion(heading.measure):
