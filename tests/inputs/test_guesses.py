@@ -72,6 +72,12 @@ def test_a_missing_name_or_minimum_takes_a_default_with_a_warning(read):
     assert "gives name" in case.warnings[0] and "gives p_min; using 0" in case.warnings[1]
 
 
+def test_a_total_is_still_left_out_beside_shares_constants_and_default_names(read):
+    units = "Site,Min (%),p_max\nElm,40,150\nFir,30,100\nTotal,35,250"
+    case = read(units=units, mapping="units,,cost_linear,,20")
+    assert list(case.column("p_min")) == [60, 30] and "ignoring 'Total'" in case.warnings[-1]
+
+
 def test_every_unread_column_is_listed_however_many(refused):
     others = [f"extra{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"]
     units = f"name,{','.join(others)},Plate,cost_linear\nA,{'x,' * 26}120,22"

@@ -2,7 +2,9 @@
 
 import json
 import math
+import re
 from datetime import date, datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -83,6 +85,22 @@ def folder(tmp_path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
     return tmp_path / "RTS_Data"
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_docs_mapping_reads_its_files_as_ordinary_tables(folder):
+    page = (Path(__file__).parents[2] / "docs" / "mapping.md").read_text(encoding="utf-8")
+    (mapping,) = re.findall(r"```\n(table,[^`]*gen.csv[^`]*)```", page)
+    load_file = folder / re.search(r"timeseries.*", mapping)[0]
+    load_file.parent.mkdir()
+    load_file.write_text(series(**{"1": 80, "2": 20, "3": 5}))
+    (folder / "mapping.csv").write_text(mapping)
+    case = load(folder, first="2020-02-29", hours=2)
+    coal, gas, *_ = case.units
+    assert case.demand == (105 + 3 * 24, 105 + 3 * 25) and "dam" not in case.unit_names
+    assert (coal.cost_linear, gas.cost_linear) == (12 * 2, 12 * 4 + 3)
+    assert (coal.hot_start_cost, coal.ramp_up, coal.min_down) == (500 * 2 + 10, 42, 4)
+    assert coal.emission_linear == pytest.approx(12 * 200 * POUND)
 
 
 def test_three_units_by_hand(folder):

@@ -12,7 +12,7 @@ from ..readings import Reading, TableReading
 from ..vocabulary import measures
 from ..vocabulary.measures import MONEY, NONE, UNSTATED, Measure
 from ..vocabulary.quantities import AS_IT_IS, NUMBER, TEXT
-from .layout import MAY_BE_MINIMUM, Caption
+from .margins import MAY_BE_MINIMUM, Caption
 
 ADVICE = "a mapping can give each column its unit"
 

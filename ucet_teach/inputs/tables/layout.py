@@ -14,13 +14,13 @@ from ...case.checks import NAMED_ROWS
 from ...errors import InputError
 from ..findings import Findings
 from ..mapping.entries import NO_MAPPING, STEPS, UserMapping, advice, plain
-from ..sheets.cells import MAX_CELLS, MERGED, Row, is_amount, is_empty, is_number, unmerged
+from ..sheets.cells import MAX_CELLS, Row, is_amount, is_empty, unmerged
 from ..vocabulary import headings, measures
 from ..vocabulary.columns import LABELS, TABLES
-from ..vocabulary.measures import UNSTATED
+from . import margins
+from .margins import MAX_COLUMNS, Caption
 
 MAX_TITLE_ROWS = 50
-MAX_COLUMNS = 1_000
 MAX_ROWS = dict.fromkeys(TABLES, field_rules.MAX_HOURS) | {
     "units": field_rules.MAX_UNITS,
     "market": 1,
@@ -28,21 +28,7 @@ MAX_ROWS = dict.fromkeys(TABLES, field_rules.MAX_HOURS) | {
     "lines": field_rules.MAX_LINES,
 }
 
-MAY_BE_MINIMUM = ("Min", "MIN")  # above a heading, these need not mean minutes
-
-_REMARK = re.compile(r"# |```|(notes?|sources?):", re.IGNORECASE)
-_YEAR = re.compile(r"(19|20)\d\d")
 _ESCAPED = re.compile(r"'*# ")
-
-
-class Caption(NamedTuple):
-    """Text above or below a table, which may name a unit."""
-
-    place: str
-    noun: str  # such as "title"
-    text: str
-    over: range = range(0)  # the columns that it stands over, if it is not about the whole table
-    may_run_on: bool = False  # whether it could be meant for the next column too
 
 
 @dataclass(frozen=True)
@@ -139,24 +125,25 @@ def arrange(
     first, body = top[start], _within_limits(chain(top[start + 1 :], rows), source)
     captions = []
     for title in top[:start]:
-        captions += _captions(title, [] if runs_down else first.cells, kind, source, findings)
+        below = [] if runs_down else first.cells
+        captions += margins.captions_in(title, below, kind, source, findings)
     if is_file:
         has_names = not runs_down and _is_labelled([first], kind) and kind in NAMED_ROWS
-        body = _without_remarks(body, has_names, source, captions, findings)
+        body = margins.without_remarks(body, has_names, source, captions, findings)
         body = [Row(place, unmerged(cells, first.cells)) for place, cells in body]
     if runs_down:
         first, *body = _transposed([first, *body])
     header = bare_header = ["" if is_empty(cell) else str(cell) for cell in first.cells]
     for row in list(body if runs_down else body[:1]):
-        if _gives_units(row, bare_header):
-            header = _with_units(header, row.cells)
+        if margins.gives_units(row, bare_header):
+            header = margins.with_units(header, row.cells)
             body.remove(row)
         elif runs_down and not any(map(is_amount, row.cells)):
             _check_for_split_pairs(row, source)
             findings.notes.append(f"{source}, {row.place}: ignoring it, as it holds only text")
             body.remove(row)
     if start and not runs_down:
-        header = _with_units_above(header, top[start - 1], kind, source, findings)
+        header = margins.with_units_above(header, top[start - 1], kind, source, findings)
 
     _check_size(header, body, expected, source, known)
     return Table(source, header, body, delimiter, is_file, bare_header, captions)
@@ -212,56 +199,6 @@ def _within_limits(rows: Iterable[Row], source: str) -> list[Row]:
     return kept
 
 
-def _captions(
-    row: Row, header: list[Any], kind: str, source: str, findings: Findings
-) -> list[Caption]:
-    """What a row above the header says: a title, or something over each of some columns."""
-    cells = row.cells[:MAX_COLUMNS]
-    numbers = [cell for cell in cells if is_number(cell)]
-    if len(numbers) >= (4 if kind == "units" else 2):
-        raise InputError(f"{source}, {row.place}: there are values above the header")
-    if any(not _YEAR.fullmatch(str(number)) for number in numbers):
-        findings.notes.append(f"{source}, {row.place}: ignoring the title {_text(row)!r:.80}")
-    filled = [position for position, cell in enumerate(cells) if not is_empty(cell)]
-    if filled == [0] or numbers or not header:
-        return [Caption(row.place, "title", _text(row))]
-
-    captions = []
-    for first in filled:
-        if (
-            cells[first : first + 1] != header[first : first + 1]
-        ):  # or it is merged with its heading
-            end = first + 1
-            while end < len(cells) and cells[end] is MERGED:
-                end += 1
-            may_run_on = end == first + 1 and end not in filled
-            text = str(cells[first])
-            captions.append(Caption(row.place, "heading", text, range(first, end), may_run_on))
-    return captions
-
-
-def _without_remarks(
-    body: list[Row], has_names: bool, source: str, captions: list[Caption], findings: Findings
-) -> list[Row]:
-    """Remarks join the `captions`. `# coal` is commented out, but `#1` or `# 1` can be a name."""
-    commented_out = re.compile(r"# +[^\d ]" if has_names else r"#(?![A-Z/]+[A!?]|DIV)")
-    kept = []
-    for row in body:
-        first, has_values = str(row.cells[0]), any(map(is_number, row.cells[1:MAX_COLUMNS]))
-        if has_values and commented_out.match(first):
-            what = f"the commented-out row {_text(row)!r:.80}"
-            findings.notes.append(f"{source}, {row.place}: ignoring {what}")
-        elif not has_values and _REMARK.match(first):
-            captions.append(Caption(row.place, "remark", _text(row)))
-        else:
-            kept.append(row)
-    return kept
-
-
-def _text(row: Row) -> str:
-    return ", ".join(str(cell) for cell in row.cells[:20] if not is_empty(cell))
-
-
 def _transposed(rows: list[Row]) -> list[Row]:
     if len(rows) * max(len(cells) for _, cells in rows) > MAX_CELLS:
         raise InputError(f"a transposed table is beyond the limit of {MAX_CELLS:,} cells")
@@ -274,50 +211,3 @@ def _check_for_split_pairs(row: Row, source: str) -> None:
         if re.fullmatch(rf"[\d.,| ]+(({measures.ARROW.pattern})[\d.,| ]+)+", cell[:200]):
             advice = "put all the pairs in one cell, in quotation marks if it holds the separator"
             raise InputError(f"{source}, {row.place}: {cell!r:.40} has no place here; {advice}")
-
-
-def _gives_units(row: Row, header: list[str]) -> bool:
-    """Whether the row holds units of measure in place of values, such as `MW` and not `20 MW`."""
-    if any(map(is_number, row.cells)):
-        return False
-    cells = [c for c, above in zip_longest(row.cells, header) if not is_empty(c) and c != above]
-    found = [measures.parse(str(cell)) for cell in cells if not is_amount(cell)]
-    units = [measure for measure in found if measure not in (None, UNSTATED)]
-    is_all_dashes = len(found) == len(cells) and set(found) == {UNSTATED}
-    return is_all_dashes or (bool(units) and len(units) >= len(cells) - len(found))
-
-
-def _with_units(header: list[str], cells: list[Any]) -> list[str]:
-    merged = []
-    for heading, cell in zip_longest(header, cells, fillvalue=""):
-        unit = "" if is_empty(cell) else re.sub(r"^[(\[](.*)[)\]]$", r"\1", str(cell))
-        is_new = (
-            heading not in ("", unit)
-            and unit.strip("-–— ")
-            and not re.search(rf"[(\[]{re.escape(unit)}[)\]]", heading)
-        )
-        merged.append(f"{heading} ({unit})" if is_new else heading)
-    return merged
-
-
-def _with_units_above(
-    header: list[str], row: Row, kind: str, source: str, findings: Findings
-) -> list[str]:
-    """A row of units above the header tells `a` from `c`, as one below it does. Its first cell
-    may be a label, and a heading that has a unit keeps it."""
-    cells = ["", *unmerged(row.cells, header)[1 : len(header)]]
-    if not _gives_units(Row(row.place, cells), header):
-        return header
-    for position, (heading, cell) in enumerate(zip(header, cells, strict=False)):
-        if not is_empty(cell) and cell != heading and measures.parse(str(cell)) is None:
-            what = f"{cell!r:.40} above {heading!r:.40}, which is no unit that can be converted"
-            findings.notes.append(f"{source}, {row.place}: ignoring {what}")
-        understood = headings.understood(f"{heading} ({cell})", kind)
-        is_decided = bool(headings.decided(understood, TABLES[kind]))
-        if (
-            not is_decided
-            or cell in MAY_BE_MINIMUM
-            or headings.understood(heading, kind).measure != UNSTATED
-        ):
-            cells[position] = ""
-    return _with_units(header, cells)

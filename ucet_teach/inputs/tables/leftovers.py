@@ -14,7 +14,7 @@ from ..findings import Findings
 from ..mapping.entries import advice
 from ..readings import BY_DEFAULT, BY_MAPPING, Reading, TableReading
 from ..vocabulary import headings
-from ..vocabulary.columns import CLOCK, COST_TERMS, FUEL_USE, STANDS_FOR, TABLES
+from ..vocabulary.columns import CLOCK, COST_TERMS, FUEL_USE, STANDS_FOR, TABLES, TOTAL
 from ..vocabulary.formulas import formulas
 from ..vocabulary.headings import ALIAS, Heading, key
 from ..vocabulary.measures import MASS, MONEY, POWER, UNSTATED
@@ -136,7 +136,11 @@ def _take_default(field: str, table: TableReading, findings: Findings) -> bool:
         cells, default = fuels, "the units are called after their fuels"
     elif field == "name":
         noun = NAMED_ROWS[table.kind]
-        cells = [f"{noun} {row}" for row in range(1, table.row_count + 1)]
+        firsts = table.columns[0].cells if table.columns else []  # where a total would say so
+        cells = [
+            first if TOTAL.search(str(first)) else f"{noun} {row}"
+            for row, first in enumerate(firsts, start=1)
+        ]
         default = f"the rows are called '{noun} 1', '{noun} 2' and so on"
     else:
         return False

@@ -7,10 +7,9 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ..findings import Findings
-from ..mapping import applying
 from ..readings import Reading, TableReading
 from ..vocabulary.columns import NAMED_COLUMNS
-from . import captions, guesses, leftovers, named_columns
+from . import captions, guesses, leftovers, mapped, named_columns
 from .layout import Expected, Table
 
 
@@ -18,15 +17,15 @@ def match(table: Table, expected: Expected, findings: Findings) -> tuple[Table, 
     """The table, less any rows that the mapping skips, and how its columns are to be read."""
     kind, entries = expected.kind, expected.mapping.of(expected.kind)
     reading = _undecided(table, kind)
-    if skipped := applying.skipped_rows(reading, entries, findings):
+    if skipped := mapped.skipped_rows(reading, entries, findings):
         kept = [row for number, row in enumerate(table.rows) if number not in skipped]
         if not kept:
             raise InputError(f"{table.source}: the mapping skips every row")
         table = replace(table, rows=kept)
         reading = replace(_undecided(table, kind), skipped_rows=len(skipped))
 
-    applying.apply(reading, entries, findings)
-    may_guess = not applying.ignores_all_others(entries)
+    mapped.apply(reading, entries, findings)
+    may_guess = not mapped.ignores_all_others(entries)
     if kind in NAMED_COLUMNS:
         named_columns.match_names(reading, expected, findings, may_guess=may_guess)
     guesses.claim(reading, findings, is_file=table.is_file, may_guess=may_guess)

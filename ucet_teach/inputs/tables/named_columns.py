@@ -6,12 +6,12 @@ from collections.abc import Collection
 
 from ...case import checks, field_rules
 from ..findings import Findings
-from ..mapping import applying
 from ..readings import BY_MAPPING, BY_NAME, Reading, TableReading
 from ..sheets.cells import is_amount
 from ..vocabulary import headings
 from ..vocabulary.columns import TOTAL
 from ..vocabulary.measures import UNSTATED
+from . import mapped
 from .layout import Expected
 
 
@@ -50,7 +50,7 @@ def match_names(
     if not taken and not findings.faults:
         whose = "bus" if kind == "loads" else "unit"
         findings.notes.append(f"{table.source}: no column is headed by the name of a {whose}")
-    applying.apply_units(table, expected.mapping.of(kind), findings)
+    mapped.apply_units(table, expected.mapping.of(kind), findings)
     for column, heading in written.items():
         if not column.is_unit_mapped and not column.quantity.conversion(heading.measure):
             wanted = f"{kind} is {column.quantity.wanted}"

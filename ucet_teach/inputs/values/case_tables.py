@@ -65,9 +65,9 @@ class Reader(NamedTuple):
             may_average = bool(self.mapping.setting(kind, STEPS))
             return Rows(*hourly_rows(reader, reading, by_key, findings, may_average=may_average))
         reader.read(reading.used)
+        rows = _named_rows(reader.rows, kind, findings) if kind in NAMED_ROWS else reader.rows
         make_absolute(reader.rows)
         reading.first_values = [dict(values) for values in reading.first_values]
-        rows = _named_rows(reader.rows, kind, findings) if kind in NAMED_ROWS else reader.rows
         if reading.formulas:
             fuel_use.work_out(rows, reading, findings)
         return Rows(rows)

@@ -21,7 +21,7 @@ from ..vocabulary.columns import COST_TERMS, EMISSION_TERMS, TOTAL
 from ..vocabulary.headings import key, understood
 from ..vocabulary.measures import UNSTATED
 from ..vocabulary.quantities import RAMP
-from .records import EMPTY, Record
+from .records import EMPTY, Record, Relative
 
 GENEROUS = 10  # a free_rate this many times the dirtiest unit's emissions is probably a slip
 DIRTIEST = 20  # t/MWh; no plant comes near it
@@ -59,7 +59,13 @@ def _adds_up(total: Record, rows: list[Record]) -> bool:
         weighted = sum(part * count for part, count in zip(parts, counts, strict=True))
         return any(math.isclose(value, whole, rel_tol=1e-4) for whole in (sum(parts), weighted))
 
-    filled = [c for c in ("p_min", "cost_linear") if total.values.get(c, EMPTY) is not EMPTY]
+    def is_telling(field: str) -> bool:
+        """A share need not add up, nor a constant."""
+        value = total.values.get(field, EMPTY)
+        is_a_figure = value is not EMPTY and not isinstance(value, Relative)
+        return is_a_figure and total.columns[field].position is not None
+
+    filled = list(filter(is_telling, ("p_min", "cost_linear")))
     size = "p_max" if "p_max" in total.values else "capacity"
     return bool(rows) and all(map(is_sum, [size, *filled]))
 

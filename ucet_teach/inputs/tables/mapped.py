@@ -9,12 +9,12 @@ from typing import Any
 
 from ...case import checks
 from ..findings import Findings
+from ..mapping.entries import ALL_OTHERS, IGNORE, SETTINGS, SKIP, Entry, plain
 from ..readings import BY_MAPPING, Reading, TableReading
 from ..vocabulary import headings, measures
 from ..vocabulary.columns import CLOCK, NAMED_COLUMNS, TABLES
 from ..vocabulary.measures import UNSTATED
 from ..vocabulary.quantities import TEXT
-from .entries import ALL_OTHERS, IGNORE, SETTINGS, SKIP, Entry, plain
 
 
 def skipped_rows(table: TableReading, entries: Sequence[Entry], findings: Findings) -> set[int]:
