@@ -31,7 +31,7 @@ def test_every_column_is_shown_even_if_the_case_is_refused(folder):
     )
     assert "could be ramp_down" in rows.loc["DR", "remark"]
     text = str(found)
-    assert all(words in text for words in ("Missing: p_max", "min_up 1", "(ignored)", "4 faults"))
+    assert all(words in text for words in ("Missing: p_max", "min_up (1)", "(ignored)", "4 faults"))
     assert "&lt;b&gt;" in found._repr_html_()
 
 
@@ -89,11 +89,14 @@ def test_a_summary_lists_in_one_line_what_was_not_an_own_name(read, tmp_path):
 
 def test_the_command(folder, capsys, tmp_path):
     path = folder(column=["Slew", 1, 2])
-    assert main(["check", str(path), "--draft", str(tmp_path / "m.csv")]) == 0
+    assert main(["check", str(path), "--out", str(tmp_path / "m.csv")]) == 0
     assert "The case loads" in capsys.readouterr().out and not (path / "mapping.csv").exists()
     (tmp_path / "m.csv").write_text("heading,field,unit\nSlew,ramp,MW/min")
     assert main(["solve", str(path), "--mapping", str(tmp_path / "m.csv"), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["read_as"] == ["'Slew' as ramp in MW/min"]
+
+    assert main(["check", "--draft", str(path)]) == 0 and (path / "mapping.csv").exists()
+    assert main(["check", "--draft", str(path)]) == 2 and "already there" in capsys.readouterr().err
 
     assert main(["check", str(folder(**MESSY)), "--json"]) == 2
     report = json.loads(capsys.readouterr().out)

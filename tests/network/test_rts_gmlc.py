@@ -94,7 +94,7 @@ def test_the_docs_mapping_reads_its_files_as_ordinary_tables(folder):
     load_file = folder / re.search(r"timeseries.*", mapping)[0]
     load_file.parent.mkdir()
     load_file.write_text(series(**{"1": 80, "2": 20, "3": 5}))
-    (folder / "mapping.csv").write_text(mapping)
+    (folder / "mapping.csv").write_text(mapping + "units,Unit Type,skip,,STORAGE")
     case = load(folder, first="2020-02-29", hours=2)
     coal, gas, *_ = case.units
     assert case.demand == (105 + 3 * 24, 105 + 3 * 25) and "dam" not in case.unit_names

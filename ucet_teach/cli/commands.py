@@ -172,8 +172,8 @@ def _check(options: argparse.Namespace, report: dict[str, Any]) -> int:
             report["error"] = "\n".join(found.faults)
     else:
         print(found)
-    if options.draft is not False:
-        path = found.write_draft(options.draft, overwrite=options.overwrite)
+    if options.draft or options.out is not None:
+        path = found.write_draft(options.out, overwrite=options.overwrite)
         if not options.json:
             print(f"\nWrote a draft of the mapping to {path}")
     return SUCCESS if found else BAD_INPUT
@@ -263,12 +263,9 @@ def _parser() -> argparse.ArgumentParser:
             help="first change a field throughout the case, as in allowance=0 or carbon_price=30",
         )
     check.add_argument(
-        "--draft",
-        nargs="?",
-        default=False,
-        metavar="FILE",
-        help="write a mapping to edit: to FILE, or else beside the data, where it is found",
+        "--draft", action="store_true", help="write a mapping to edit, beside the data"
     )
+    check.add_argument("--out", metavar="FILE", help="write that draft to FILE instead")
     export.add_argument("folder", metavar="DIR", type=folder_name, help="where to write")
     sweep_command.add_arguments(sweep)
     methods = ("center-point", "paper", "direct", "reference")

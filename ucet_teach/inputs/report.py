@@ -30,13 +30,16 @@ HEADINGS = ("heading", "field", "unit", "decided by", "first values", "remark")
 MOST_COLUMNS = 100  # of one table, in print; `frame` has them all
 WIDTH = 100
 _DEFAULTS = {f.name: f.default for part in (Unit, Market, Store, Line) for f in fields(part)}
-_DEFAULTS |= {"reserve": 0, "ramping_reserve": 0, "hot_start_cost": 0, "shed_price": ()}
 _DEFAULTS |= {
-    "cold_start_cost": "as hot",
+    "reserve": 0,
+    "ramping_reserve": 0,
+    "hot_start_cost": 0,
+    "cold_start_cost": "as hot_start_cost",
     "initial_hours": "long offline",
-    "sell_price": "as bought",
+    "initial_power": "p_min if online",
+    "sell_price": "as buy_price",
+    "final_level": "as initial_level",
 }
-_DEFAULTS |= {"initial_power": "p_min if online", "final_level": "as initial"}
 
 
 def check(
@@ -51,7 +54,9 @@ def check(
     `source` may also be a dict of the DataFrames that `Case.from_frames` takes. Faults in the
     tables are part of the report, and raise nothing.
     """
-    findings, case = Findings(), None
+    findings, case, path = Findings(), None, None
+    if isinstance(source, str | os.PathLike) and source not in case_names():
+        path = own_path(source)
     try:
         if isinstance(source, Mapping):
             case = _from_frames(source, first, hours, mapping, findings)
@@ -61,8 +66,7 @@ def check(
         if not findings.tables and not findings.faults:  # there is nothing to show
             raise
         findings.faults = findings.faults or [str(error)]
-    has_files = not isinstance(source, Mapping) and source not in case_names()
-    return CaseCheck(case, findings, own_path(source) if has_files else None)  # type: ignore[arg-type]
+    return CaseCheck(case, findings, path)
 
 
 def _from_frames(
@@ -70,8 +74,8 @@ def _from_frames(
 ) -> Case:
     from .sources.case_frames import from_frames
 
-    for kind in frames.keys() - TABLES.keys():
-        raise InputError(checks.unknown("table", str(kind), TABLES))
+    if unknown := [str(kind) for kind in frames if kind not in TABLES]:
+        raise InputError(checks.unknown("table", unknown[0], TABLES))
     case = from_frames(dict(frames), "case", mapping, findings)
     return case.window(first_hour(first, findings.times, case.name), hours)
 
@@ -205,7 +209,7 @@ def _shown_rows(table: TableReading) -> list[list[str]]:
 def _notes(table: TableReading) -> list[str]:
     defaults = {field: _DEFAULTS.get(field, ()) for field in table.defaults}
     stated = [
-        f"{field} {shown(value)}" for field, value in defaults.items() if value not in (0, (), "")
+        f"{field} ({shown(value)})" for field, value in defaults.items() if value not in (0, (), "")
     ]
     unused = [field for field, value in defaults.items() if value in (0, (), "")]
     notes = {

@@ -12,7 +12,7 @@ from ..mapping.entries import advice
 from ..readings import Reading
 from ..vocabulary.measures import UNSTATED
 from . import hours
-from .hours import DAY, HOUR, Timeline
+from .hours import DAY, Timeline
 
 MOST_HOURS_IN_A_DAY = 25  # when summer time ends
 STEPS_IN_A_DAY = (48, 96, 288)  # so many periods with no dates may well be a single day
@@ -35,29 +35,21 @@ def timeline(parts: Mapping[str, Sequence[Any]], column: Reading | None) -> tupl
         minutes = map(hours.text_of, parts["minute"])
         cells = labels = [f"{h}:{m.zfill(2)}" for h, m in zip(labels, minutes, strict=True)]
         alone = hours.timeline(cells, labels)
-    may_be_periods = column is not None and not _says_hours(column)
     days = parts.get("date") or parts.get("day")
     if days is None:
-        is_doubtful = may_be_periods and alone.is_numbered and len(cells) in STEPS_IN_A_DAY
-        if column and is_doubtful and alone.is_hourly:
-            other = f"if they make up one day, add {_giving(column, DAY // len(cells))}"
-            return alone, f"the {len(cells)} periods are read as hours; {other}"
-        return alone, ""
+        return alone, _doubt_about_periods(alone, column)
 
     in_a_day = _periods_in_a_day(parts, cells)
     if column and in_a_day > MOST_HOURS_IN_A_DAY and column.measure.size == 1:
-        step = DAY // in_a_day
         crowded = f"one date has {in_a_day} periods"
-        if not may_be_periods and alone.is_hourly:
+        if _says_hours(column) and alone.is_hourly:
             return alone, f"{crowded}, which are read as hours, since their heading says so"
-        if DAY % in_a_day or HOUR % step:
-            cause = (
-                f"{crowded}, so they are not hours; give their length, as in {_giving(column, 30)}"
-            )
-            return Timeline(alone.order, [(0, cause)]), ""
+        if in_a_day % 24 or DAY % in_a_day:
+            giving = f"give their length, as in {_giving(column, 30)}"
+            return Timeline(alone.order, [(0, f"{crowded}, so they are not hours; {giving}")]), ""
         numbers = [hours.number_in(cell) for cell in cells]
         first = min(numbers)
-        cells = [(first + (number - first) % in_a_day) * step / HOUR for number in numbers]
+        cells = [(first + (number - first) % in_a_day) * 24 / in_a_day for number in numbers]
         labels = [f"period {label} of {in_a_day}" for label in labels]
         alone = hours.timeline(cells, labels)
 
@@ -67,12 +59,26 @@ def timeline(parts: Mapping[str, Sequence[Any]], column: Reading | None) -> tupl
         if not attempts[-1].faults:
             break
     dated = min(attempts, key=lambda line: line.badness)
-    if dated.style and (dated.is_hourly or not (alone.is_numbered and alone.is_hourly)):
+    if _dates_decide(alone, dated):
         drops_years = dated.style == "day" and "year" in parts and "month" in parts
         return dated, "ignoring the years, and going by the days" * drops_years
-    if alone.faults and not dated.style and alone.style:  # the hours repeat, so dates are needed
-        return dated, ""
     return alone, "ignoring the dates, and going by the hours" * (not alone.faults)
+
+
+def _dates_decide(alone: Timeline, dated: Timeline) -> bool:
+    if not dated.style:  # they cannot be read, which matters only if the hours do not suffice
+        return bool(alone.style and alone.faults)
+    hours_suffice = alone.is_numbered and not alone.faults
+    dates_agree = not dated.faults and dated.step == alone.step
+    return dates_agree or not hours_suffice
+
+
+def _doubt_about_periods(line: Timeline, column: Reading | None) -> str:
+    count, is_plain = len(line.order), line.is_numbered and line.is_hourly
+    if column and not _says_hours(column) and is_plain and count in STEPS_IN_A_DAY:
+        otherwise = f"if they make up one day, add {_giving(column, DAY // count)}"
+        return f"the {count} periods are read as hours; {otherwise}"
+    return ""
 
 
 def _says_hours(column: Reading) -> bool:

@@ -62,8 +62,8 @@ def _adds_up(total: Record, rows: list[Record]) -> bool:
     def is_telling(field: str) -> bool:
         """A share need not add up, nor a constant."""
         value = total.values.get(field, EMPTY)
-        is_a_figure = value is not EMPTY and not isinstance(value, Relative)
-        return is_a_figure and total.columns[field].position is not None
+        has_a_column = field in total.columns and total.columns[field].position is not None
+        return has_a_column and value is not EMPTY and not isinstance(value, Relative)
 
     filled = list(filter(is_telling, ("p_min", "cost_linear")))
     size = "p_max" if "p_max" in total.values else "capacity"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from ...case import field_rules
@@ -41,21 +42,26 @@ def hourly_rows(
     if line.step == HOUR:
         return rows, line
 
-    first, second = (line.labels[row] for row in [*line.order, line.order[0]][:2])
-    steps = f"the steps last {duration(line.step)}, not one hour"
-    if line.step in STEP_NAMES:
-        steps = f"the steps are {STEP_NAMES[line.step]}"
-    if len(rows) > 1:
-        steps = f"{second} comes {duration(line.step)} after {first}, so {steps}"
-    if cause := _why_not_averaged(line):
-        findings.faults.append(f"{rows[len(rows) > 1].at('hour')}: {steps}; {cause}")
-    elif not may_average:
+    obstacle = _why_not_averaged(line)
+    if obstacle or not may_average:
         asking = f"to average them to hours, add {advice(table.kind, '', STEPS, '', AVERAGE)}"
-        findings.faults.append(f"{rows[len(rows) > 1].at('hour')}: {steps}; {asking}")
+        second_row = rows[:2][-1]
+        findings.faults.append(f"{second_row.at('hour')}: {_named(line)}; {obstacle or asking}")
     elif not line.faults:
         table.averaged = f"steps of {duration(line.step)} as their hourly averages"
         return _averaged(rows, line, findings)
     return rows, NO_TIMES
+
+
+def _named(line: Timeline) -> str:
+    """What the steps are, and how we know."""
+    length = duration(line.step)
+    steps = f"the steps are {STEP_NAMES.get(line.step, length + ' long, and not one hour')}"
+    faulty = {row for row, _ in line.faults}
+    for earlier, later in pairwise(line.order):
+        if later not in faulty:
+            return f"{line.labels[later]} comes {length} after {line.labels[earlier]}, so {steps}"
+    return steps
 
 
 def _timeline(rows: list[Record], table: TableReading, findings: Findings) -> Timeline:
@@ -77,8 +83,9 @@ def _why_not_averaged(line: Timeline) -> str:
     step, count = line.step, len(line.order)
     if (HOUR % step and step % HOUR) or step > DAY:
         return "only steps that divide an hour, or last up to 24 whole hours, can be averaged"
-    if count * step % HOUR or (step < HOUR and line.first % HOUR not in (0, step)):
-        return "they cannot be averaged, as they do not make up whole hours" * (not line.faults)
+    begins_midway = step < HOUR and line.first % HOUR not in (0, step)
+    if not line.faults and (begins_midway or count * step % HOUR):
+        return "they cannot be averaged, as they do not make up whole hours"
     if count * step > field_rules.MAX_HOURS * HOUR:
         return f"they make more hours than the limit of {field_rules.MAX_HOURS:,}"
     return ""
