@@ -66,6 +66,28 @@ def test_an_unedited_draft_changes_nothing(folder, files):
         assert (after, after.fuels, after.warnings) == (before, before.fuels, before.warnings)
 
 
+def test_a_draft_never_settles_a_doubt(folder):
+    for files in ({"demand": "Hour,Load,Hour,Load\n1,5,2,6"}, {"column": ["Ramp (%)", 0.4, 0.3]}):
+        before = check(path := folder(**files))
+        before.write_draft()
+        assert (check(path).faults, check(path).warnings) == (before.faults, before.warnings)
+        assert before.faults or before.warnings
+
+
+def test_a_draft_of_frames_fits_them(tmp_path):
+    units = pd.DataFrame({"Pmax": [9, 8], "cost_linear": [1, 2]}, ["elm", "fir"])
+    demand = pd.Series([6, 5], pd.to_datetime(["2031-01-01 01:00", "2031-01-01 00:00"]))
+    for frames in ({"units": units, "demand": demand}, {"units": units.T, "demand": [5, 6]}):
+        draft = check(frames).write_draft(tmp_path / "draft.csv", overwrite=True)
+        case = check(frames, mapping=draft).case
+        assert (case.unit_names, case.demand) == (["elm", "fir"], (5, 6))
+
+
+def test_a_total_beside_a_missing_column_is_no_obstacle(folder):
+    found = check(folder(units="name,p_min,p_max\na,20,150\nb,10,100\nTotal,30,250"))
+    assert "cost_linear" in found.faults[0] and "ignoring 'Total'" in found.warnings[0]
+
+
 def test_frames_and_other_formats():
     units = pd.DataFrame({"Unit": ["a"], "Size": [9], "cost_linear": [1]})
     assert "'Size'" in check({"units": units, "demand": [5]}).faults[0]

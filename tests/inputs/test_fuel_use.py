@@ -16,6 +16,7 @@ def fleet(headings, *rows):
     ("headings", "cells", "expected"),
     [
         ("heat rate,fuel cost", "8,3", 24),
+        ("heat rate,Fuel cost ($),Variable cost", "10,2,3", 23),
         ("Heat rate (Btu/kWh),Fuel price ($/MMBtu),VOM ($/MWh)", "7500,4,2.5", 32.5),
         ("Heat_rate_MMBTU_per_MWh,Cost_per_MMBtu,Var_OM_cost_per_MWh", "7.5,4,2.5", 32.5),
         ("Heat rate (Btu/kWh),Fuel price,Variable cost", "7500,4,2.5", 32.5),
@@ -82,6 +83,7 @@ def test_a_unit_that_burns_nothing_may_leave_its_cells_empty(read):
         ("heat rate,fuel price", "9,", "column 'fuel price' (fuel_price): the cell is empty"),
         ("heat rate,fuel price", "-9,3", "-9 is negative"),
         ("fuel price,VOM", "3,2", "it is fuel_price, but there is no heat_rate"),
+        ("heat rate,Fuel cost (R/MBtu)", "9,3", "if it is a fuel's price"),
         ("fuel cost", "3", "books disagree"),
     ],
 )

@@ -69,7 +69,9 @@ def test_what_is_left_out_is_named(read, files, expected):
     assert case == read() and len(case.warnings) == 1 and expected in case.warnings[0]
 
 
-@pytest.mark.parametrize(("name", "warns"), [("Total", 1), ("#oil", 1), ("# 1", 1), ("#1", 0)])
+@pytest.mark.parametrize(
+    ("name", "warns"), [("Total", 1), ("Average", 1), ("#oil", 1), ("# 1", 1), ("#1", 0)]
+)
 def test_a_unit_with_an_unusual_name_is_still_a_unit(read, name, warns):
     case = read(rows=f"{name},5,50,1,60,0")
     assert case.unit_names == ["coal", "gas", name] and len(case.warnings) == warns

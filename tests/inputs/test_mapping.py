@@ -50,6 +50,9 @@ def test_every_form_of_a_mapping_says_the_same(folder, read, tmp_path):
             "must_run",
             [1, 0],
         ),
+        (["Slew_kW_z1", 4e4, 5e4], "units,Slew_kW_z1,ramp", "ramp_up", [40, 50]),
+        (["Slew [GW] - DE", 1, 2], "units,Slew [GW] - DE,ramp", "ramp_up", [1000, 2000]),
+        (["c", 2, 3], "units,c,cost_quadratic,0.001 $/MW2h", "cost_quadratic", [0.002, 0.003]),
         (None, "units,,min_up,min,180", "min_up", [3, 3]),
         (None, ",,ramp,%,50", "ramp_up", [75, 50]),
         (None, "units,,p_min,,5", "p_min", [5, 5]),
@@ -98,6 +101,26 @@ def test_capacity_factors_under_other_names(read):
     case = read(availability="hour,coal,cf 7,price\n1,1,0.5,9\n2,1,0,9\n3,0.8,1,9", mapping=mapping)
     assert [unit.availability for unit in case.units] == [(150, 150, 120), (50, 0, 100)]
     assert not case.warnings
+
+
+def test_a_table_can_be_ignored(read, folder):
+    assert read(loads="name,bus\ntown,b", mapping="loads,,ignore") == read()
+    assert load(folder(loads="name,bus\ntown,b"), mapping={"loads": "ignore"}) == read()
+
+
+def test_positions_never_turn_a_table_whose_units_are_called_a_and_b(read):
+    mapping = "units,#1,name\nunits,#2,p_max\nunits,#3,cost_linear"
+    case = read(units="Werk,Leistung,Kosten\nA,150,12\nB,100,30", mapping=mapping)
+    assert case.unit_names == ["A", "B"]
+    assert read(units="Data,A,B\np_max,150,100\ncost_linear,12,30") == case
+
+
+def test_a_looked_up_column_gets_a_warning_only_for_a_misspelt_label(read):
+    column = ["Kind", "base", "peak"]
+    assert not read(column=column, mapping="units,Kind,min_up,,base -> 8 | * -> 1").warnings
+    assert read(column=column, mapping="units,Kind,skip,,peak").warnings == ()
+    (warning,) = read(column=column, mapping="units,Kind,min_up,,bsae -> 8 | * -> 1").warnings
+    assert "no row has 'bsae'" in warning
 
 
 def test_rows_can_be_numbered_by_a_constant(read):
@@ -159,6 +182,8 @@ def test_a_table_in_the_style_of_pypsa(read):
         ("units,X,min_up\nunits,X,ignore", "both read and ignored"),
         ("units,,min_up,,1,5", "is a comma in a number"),
         ("units,,min_up,,-1", "min_up (the mapping's value): -1 is negative"),
+        ("units,,min_up,4", "a constant needs a value; '4' is in the column of units"),
+        ("units,,ignore", "an optional table"),
         ("units,*,min_up", "* takes ignore"),
         ("units,X,skip", "skip takes"),
         ("units,X,skip,,3 | 4", "skips every row"),

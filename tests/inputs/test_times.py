@@ -108,6 +108,21 @@ def test_periods_of_unknown_length(read, refused):
     assert in_hours.hours == 30 and "read as hours" in in_hours.warnings[0]
 
 
+@pytest.mark.parametrize("form", ["{}", "H{}", "HE {:02}", "{:02}:00"])
+def test_a_row_for_each_day_and_a_column_for_each_hour(read, refused, form):
+    header = ",".join(["Date", *(form.format(hour) for hour in range(1, 25))])
+    rows = [("2031-05-07", *range(24, 48)), ("2031-05-06", *range(24))]
+    assert read(demand=table(header, rows)).demand == (*range(48),)
+    message = refused(demand=table(header, rows).replace(",47", ",x"))
+    assert f"row 2 under {form.format(24)!r}" in message
+
+
+def test_hours_that_repeat_for_want_of_a_date_are_one_fault(read, refused):
+    demand = table("Trading day,Hour,Load", days(("2031-05-06",), ("2031-05-07",)))
+    assert "`demand,HEADING,date`" in refused(demand=demand)
+    assert read(demand=demand, mapping="demand,Trading day,date").hours == 48
+
+
 def test_hours_that_count_on_past_midnight_are_hours(read):
     rows = [(f"2031-05-0{1 + n // 24}", n + 1, n) for n in range(48)]
     assert read(demand=table("Date,Period,Load", rows)).demand == (*range(48),)
@@ -142,8 +157,8 @@ def test_a_frame_of_more_steps_than_a_year_has_hours(read):
 @pytest.mark.parametrize(
     ("demand", "expected"),
     [
-        ("0:00,1|0:30,1|1:00,1", "do not make up whole hours"),
-        ("0:30,1|0:45,1|1:00,1|1:15,1", "do not make up whole hours"),
+        ("0:00,1|0:30,1|1:00,1", "the last hour is incomplete"),
+        ("0:30,1|0:45,1|1:00,1|1:15,1", "the first or the last hour"),
         ("0:00,1|0:45,1|1:30,1|2:15,1", "only steps that divide an hour"),
         ("0:00,1|0:30,1|1:00,1|2:00,1", "row 5, column hour: 2:00 comes 1 hour after 1:00"),
         ("0:00,9|0:30,-1", "row 3, column demand: -1 is negative"),

@@ -74,6 +74,33 @@ def test_a_headings_own_unit_wins_with_a_warning(read):
     assert case.units[0].p_max == 150 and "'kW' above 'p_max (MW)'" in case.warnings[0]
 
 
+def test_an_amount_above_a_heading_is_no_unit(read):
+    assert read(units=f"Peak,,500 MW,,,,MW/h,MW/h\n{UNITS}") == read(units=UNITS)
+
+
+def test_headings_in_two_rows_are_read_whole(read, book):
+    rows = [
+        ["Unit", "Output", None, "Up time (h)", "Start-up", "Ramp (MW/min)", None, "Fuel"],
+        [None, "Min", "Max", "Min", "Ramp", "Up", "Down", "Cost ($/MWh)"],
+        ["coal", 20, 150, 4, 30, 1, 2, 12],
+    ]
+    (unit,) = book(rows, ["A1:A2", "B1:C1", "F1:G1"]).units
+    assert (unit.p_min, unit.p_max, unit.min_up, unit.startup_limit) == (20, 150, 4, 30)
+    assert (unit.name, unit.ramp_up, unit.ramp_down, unit.cost_linear) == ("coal", 60, 120, 12)
+    case = read(units=",Voltage,,\nname,Min,p_max,cost_linear\ncoal,20,150,12")
+    assert "read as p_min, whatever 'Voltage' above it means" in case.warnings[0]
+
+
+@pytest.mark.parametrize("heading", ["p_min", "Pmin (%)"])
+@pytest.mark.parametrize("unit", [None, "share", "%"])
+def test_a_percentage_format_means_the_same_under_any_share(book, tmp_path, heading, unit):
+    if unit:
+        (tmp_path / "book.mapping.csv").write_text(f"heading,field,unit\n{heading},p_min,{unit}")
+    rows = [["name", heading, *HEADER[2:]], ["coal", 0.2, *ROWS[1][2:]]]
+    case = book(rows, formats={"B2": "0%"})
+    assert case.units[0].p_min == 30 and not case.warnings
+
+
 def test_units_in_the_cells(read, refused):
     rows = "coal,20 MW,0.15 GW,100 $/h,$12/MWh,0.01\ngas,10000kW,100,0.05 k$,30,0.02"
     assert read(units=f"{','.join(HEADER)}\n{rows}") == read()

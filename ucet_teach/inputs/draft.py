@@ -40,10 +40,11 @@ def _rows_of(table: TableReading) -> Iterator[list[Any]]:
         heading = column.bare_heading
         if heading in ("", "*") or headings.count(heading.casefold()) > 1:
             heading = f"#{column.position + 1}"
-        # A unit that is written elsewhere is left to be found there, in case it changes.
-        unit = column.unit if column.unit in column.bare_heading else ""
-        state = "a guess" if column.basis == BY_GUESS else "" if column.field else "not read"
-        note = "; ".join(filter(None, (state, f"first values {first_cells(column)}")))
-        yield [table.kind, heading, column.field, unit, "", note]
+        field = "" if column.is_contested else column.field
+        state = "not read" if not field else "a guess" * (column.basis == BY_GUESS)
+        # The unit is only noted. In its own cell it would overrule the table, and every doubt.
+        unit = field and (column.unit or " or ".join(column.cell_units) or column.quantity.unit)
+        notes = (state, f"read in {unit}" * bool(unit), f"first values {first_cells(column)}")
+        yield [table.kind, heading, field, "", "", "; ".join(filter(None, notes))]
     for field in table.missing:
         yield [table.kind, "", field, "", "", "missing: give a column this field, or a value here"]

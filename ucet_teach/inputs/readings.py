@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..case.field_rules import Unreadable
-from .sheets.cells import is_empty
+from .sheets.cells import Formatted, is_empty
 from .vocabulary.columns import NAMED_COLUMNS, TABLES
 from .vocabulary.formulas import Formula, formula_text
 from .vocabulary.measures import UNSTATED, Measure
@@ -36,6 +35,7 @@ class Reading:
     measure: Measure = UNSTATED
     is_unit_mapped: bool = False
     cell_units: dict[str, Conversion] = dataclasses.field(default_factory=dict)
+    is_contested: bool = False  # whether another column has as good a claim to its field
     remark: str = ""
 
     def take(self, field: str, basis: str, unit: str = "", measure: Measure | None = None) -> None:
@@ -83,6 +83,7 @@ class TableReading:
     source: str
     row_count: int
     columns: list[Reading]
+    runs_down: bool = False  # whether its headings are in the first column
     formulas: dict[str, Formula] = field(default_factory=dict)
     missing: list[str] = field(default_factory=list)  # required fields that nothing gives
     defaults: list[str] = field(default_factory=list)  # optional ones
@@ -127,8 +128,10 @@ def shown(value: Any) -> str:
         return "(empty)" if value.cause.endswith("empty") else "?"
     if is_empty(value):
         return "(empty)"
+    if isinstance(value, Formatted):
+        return f"{value.shown:.7g} {value.text}"
     if isinstance(value, float):
         return "unlimited" if value == math.inf else f"{value:.7g}"
-    text = re.sub(r"\.?0{6,}%$", "%", " ".join(str(value)[:200].split()))
+    text = " ".join(str(value)[:200].split())
     text = "".join(character if character.isprintable() else "?" for character in text)
     return text if len(text) <= 24 else text[:23] + "…"

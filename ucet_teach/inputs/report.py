@@ -173,7 +173,8 @@ class CaseCheck:
 def _title(table: TableReading) -> str:
     rows = f"{table.row_count:,} row{'s' * (table.row_count != 1)}"
     skipped = f", and {table.skipped_rows:,} that the mapping skips" * bool(table.skipped_rows)
-    return f"{table.source}: {rows} of {table.kind}{skipped}"
+    turned = ", with the headings down the first column" * table.runs_down
+    return f"{table.source}: {rows} of {table.kind}{skipped}{turned}"
 
 
 def _rows(table: TableReading) -> list[list[str]]:
@@ -189,7 +190,7 @@ def _rows(table: TableReading) -> list[list[str]]:
                 remarks.append("added up")
             elif {column.conversion, *column.cell_units.values()} != {AS_IT_IS}:
                 read = ", ".join(shown(row[column.key]) for row in table.first_values)
-                values += f" -> {read} {column.quantity.unit}"
+                values += f" -> {read} {column.quantity.unit}" * bool(read.strip("?, "))
             if empty := len(column.cells) - len(column.filled):
                 remarks.append(f"{empty:,} empty")
         heading = column.heading or ("" if column.position is None else column.label)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...case import checks, field_rules
@@ -11,8 +14,8 @@ from ...errors import InputError
 from ..sheets.cells import is_empty
 from ..sheets.spreadsheet import NumberReader, readings
 from ..vocabulary import headings, measures
-from ..vocabulary.columns import ADDED_UP, CLOCK, LABELS, NAMED_COLUMNS, TABLES
-from ..vocabulary.measures import ARROW
+from ..vocabulary.columns import ADDED_UP, CLOCK, LABELS, NAMED_COLUMNS, REQUIRED_TABLES, TABLES
+from ..vocabulary.measures import ARROW, TIME, UNSTATED, Measure
 
 COLUMNS = ("table", "heading", "field", "unit", "value")
 IGNORE, SKIP = "ignore", "skip"  # these stand in place of a field, beside a heading
@@ -34,6 +37,16 @@ class Entry(NamedTuple):
     # Beside a heading this is a dict: what some cells stand for, or the cells of the rows to skip.
     value: Any = ""
 
+    @property
+    def measure(self) -> Measure | None:
+        """Here alone a unit may begin with any factor, as in `0.001 $/MW2h`."""
+        factor, _, rest = self.unit.partition(" ")
+        if re.fullmatch(r"\d{0,9}\.?\d{1,12}([eE]-?\d\d?)?", factor) and float(factor):
+            measure = measures.parse(rest)
+            if measure and measure != UNSTATED and measure.exponents != TIME:
+                return measure._replace(size=measure.size * Fraction(factor))
+        return measures.parse(self.unit)
+
 
 @dataclass(frozen=True)
 class UserMapping:
@@ -45,6 +58,9 @@ class UserMapping:
     def setting(self, kind: str, name: str) -> str:
         given = (e.value for e in self.of(kind) if e.field == name and not e.heading)
         return str(next(given, ""))
+
+    def ignores_table(self, kind: str) -> bool:
+        return any(entry.field == IGNORE and not entry.heading for entry in self.of(kind))
 
     def constants(self, kind: str) -> list[Entry]:
         return [e for e in self.of(kind) if not e.heading and e.field not in SETTINGS]
@@ -68,11 +84,14 @@ def plain(cell: Any) -> str:
 def checked(rows: Iterable[Entry], delimiter: str = ",") -> UserMapping:
     """The mapping with these rows as they were written, or an InputError with all their faults."""
     entries: list[Entry] = []
+    alike = defaultdict[tuple[str, str], list[Entry]](list)  # by field, and by heading
     faults = []
     for row in rows:
         try:
             if entry := _entry(row, delimiter):
-                _check_against(entry, entries)
+                _check_against(
+                    entry, alike["heading", entry.heading], alike[entry.table, entry.field]
+                )
                 entries.append(entry)
         except ValueError as error:
             faults.append(f"{row.place}: {error}")
@@ -91,28 +110,38 @@ def _entry(row: Entry, delimiter: str) -> Entry | None:
     has_value = not is_empty(row.written)
     if not field and (has_value or (unit and not (is_series and row.heading))):
         raise ValueError("the field is empty, so nothing says what this unit or value is for")
-    if not (field or unit) or (field not in SETTINGS and not row.heading and not has_value):
-        return None
     entry = row._replace(table=table, field=field, value=row.written)
 
     if field in SETTINGS:
         return _setting(entry)
     if field in (IGNORE, SKIP):
-        if not row.heading or has_value != (field == SKIP) or (field == SKIP and not table):
-            needs = "a table, a heading and a value" if field == SKIP else "a heading, and no value"
-            raise ValueError(f"{field} takes {needs}")
-        return entry._replace(value={plain(cell): "" for cell in str(row.written).split("|")})
+        return _leaving_out(entry)
+    if unit and not row.heading and not has_value:
+        raise ValueError(f"a constant needs a value; {unit!r:.40} is in the column of units")
+    if not (field or unit) or not (row.heading or has_value):
+        return None
     if row.heading == ALL_OTHERS and field:
         raise ValueError(f"{ALL_OTHERS} takes {IGNORE}, or in {', '.join(NAMED_COLUMNS)} a unit")
     if not is_series:
         entry = entry._replace(table=_table_with(entry))
     quantity = NAMED_COLUMNS[table] if is_series else TABLES[entry.table][field].quantity
-    if unit and not quantity.conversion(measure := measures.parse(unit)):
-        raise ValueError(headings.misfit(unit, measure, f"{field or table} is {quantity.wanted}"))
+    if unit and not quantity.conversion(entry.measure):
+        wanted = f"{field or table} is {quantity.wanted}"
+        raise ValueError(headings.misfit(unit, entry.measure, wanted))
     if not row.heading:
         return entry._replace(value=_literal(row.written, field, delimiter))
     replaced = _replacements(str(row.written)) if has_value else {}
     return entry._replace(value={k: _literal(v, field, delimiter) for k, v in replaced.items()})
+
+
+def _leaving_out(entry: Entry) -> Entry:
+    has_value = not is_empty(entry.value)
+    if entry.field == SKIP and not (entry.table and entry.heading and has_value):
+        raise ValueError(f"{SKIP} takes a table, a heading, and a value in the fifth column")
+    is_optional_table = entry.table not in ("", *REQUIRED_TABLES)
+    if entry.field == IGNORE and (has_value or not (entry.heading or is_optional_table)):
+        raise ValueError(f"{IGNORE} takes a heading or an optional table, and no value")
+    return entry._replace(value={plain(cell): "" for cell in str(entry.value).split("|")})
 
 
 def _setting(entry: Entry) -> Entry:
@@ -159,14 +188,18 @@ def _literal(value: Any, field: str, delimiter: str) -> Any:
     return value
 
 
-def _check_against(entry: Entry, earlier: list[Entry]) -> None:
-    for other in earlier:
+def _check_against(entry: Entry, same_heading: list[Entry], same_field: list[Entry]) -> None:
+    """Refuse a row that contradicts an earlier one, and otherwise list it with those."""
+    is_read = entry.field not in (IGNORE, SKIP, "")
+    if is_read and same_field and entry.field not in ADDED_UP:
+        raise ValueError(f"{entry.field} is already given, in {same_field[0].place}")
+    for other in same_heading if entry.heading else ():
         if entry.table and other.table and entry.table != other.table:
             continue
-        has_same_heading = bool(entry.heading) and entry.heading == other.heading
-        has_same_field = entry.field == other.field and entry.field not in (IGNORE, SKIP, "")
-        if has_same_field and (has_same_heading or entry.field not in ADDED_UP):
-            raise ValueError(f"{entry.field} is already given, in {other.place}")
-        is_split = (entry.field == IGNORE) != (other.field == IGNORE)
-        if has_same_heading and is_split and SKIP not in (entry.field, other.field):
+        if entry.field == other.field and entry.field in ADDED_UP:
+            raise ValueError(f"{entry.heading!r} is already mapped so, in {other.place}")
+        fields = {entry.field, other.field}
+        if IGNORE in fields and fields - {IGNORE, SKIP}:
             raise ValueError(f"{entry.heading!r} is both read and ignored; see {other.place}")
+    same_heading.append(entry)
+    same_field.append(entry)

@@ -15,7 +15,8 @@ from ...errors import InputError
 from ...files import read_bytes, unguard
 from ..sheets import spreadsheet, xlsx
 from ..sheets.cells import Row, is_empty
-from .entries import COLUMNS, NO_MAPPING, SETTINGS, Entry, UserMapping, checked, plain
+from ..vocabulary.columns import TABLES
+from .entries import COLUMNS, IGNORE, NO_MAPPING, SETTINGS, Entry, UserMapping, checked, plain
 
 FILE_NAME = "mapping.csv"
 NOTE = "note"  # a column for the user's own remarks
@@ -114,6 +115,9 @@ def _from_dict(given: Mapping[Any, Any], table: str = "") -> Iterator[Entry]:
     for name, said in given.items():
         if isinstance(said, Mapping) and not table:
             yield from _from_dict(said, str(name))
+            continue
+        if name in TABLES and not table and isinstance(said, str) and said == IGNORE:
+            yield Entry(f"mapping[{name!r}]", name, "", IGNORE)
             continue
         place = "mapping" + f"[{table!r}]" * bool(table) + f"[{name!r}]"
         for one in said if isinstance(said, list) else [said]:

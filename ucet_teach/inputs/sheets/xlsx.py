@@ -146,7 +146,7 @@ def _content(cell: Any) -> Any:
     if type(value) in (int, float):
         codes, text = _format_parts(cell.number_format)
         if "%" in codes:
-            return f"{Decimal(repr(value)).scaleb(2):.15f}%"
+            return Formatted(value, float(Decimal(repr(value)).scaleb(2)), "%")
         if text.strip("$"):  # the built-in format for money has a $, whatever it shows its user
             commas = re.search(r",*$", codes)  # each of these at the end divides by 1000
             return Formatted(value, value / 1000 ** len(commas[0] if commas else ""), text)

@@ -166,7 +166,9 @@ def _has_label(header: list[str], expected: Expected) -> bool:
     kind = expected.kind
     meanings = (m for text in header for m in headings.understood(text, kind).meanings)
     fields = [meaning.column for meaning in meanings if meaning.rank != headings.BY_VALUES]
-    return LABELS.get(kind) in (*fields, *(entry.field for entry in expected.mapping.of(kind)))
+    at_hand = {"", *map(plain, header)}  # "" stands for a constant
+    fields += [e.field for e in expected.mapping.of(kind) if plain(e.heading) in at_hand]
+    return LABELS.get(kind) in fields
 
 
 def to_html(case: Case) -> str:

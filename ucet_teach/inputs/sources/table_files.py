@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -20,7 +21,8 @@ from ..tables.layout import Expected, Table
 from ..vocabulary import headings
 
 MAX_CANDIDATES = 20  # files or sheets that are looked into, when a table is missing
-TELLING_FIELDS = {"units": "p_max", "demand": "demand"}
+# What gives each required table away: a field among its headings, and a word in its name.
+TELLING = {"units": ("p_max", "gen|plant|unit|fleet"), "demand": ("demand", "load|demand")}
 
 
 def csv_table(path: Path, expected: Expected, findings: Findings) -> Table:
@@ -92,9 +94,11 @@ def lookalike(
         with suppress(InputError):
             header = read(name, Findings()).header
             fields = {m.column for text in header for m in headings.understood(text, kind).meanings}
-            likeness[name] = len(expected.known(header)), TELLING_FIELDS[kind] in fields
-    best = max(likeness, key=lambda name: likeness[name][::-1], default=None)
-    if best is None or not likeness[best][0]:
+            field, in_a_name = TELLING[kind]
+            is_named_so = bool(re.search(in_a_name, name, re.IGNORECASE))
+            likeness[name] = field in fields, is_named_so, len(expected.known(header))
+    best = max(likeness, key=likeness.__getitem__, default=None)
+    if best is None or not any(likeness[best]):
         raise InputError(f"{cause}; name another with {advice(kind, '', word, '', 'NAME')}")
     findings.faults.append(f"{cause}; if it is {best!r}, add {advice(kind, '', word, '', best)}")
     findings.lookalikes[kind] = word, best

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..findings import Findings
-from ..readings import Reading, TableReading
+from ..readings import BY_GUESS, Reading, TableReading
 from ..vocabulary import measures
-from ..vocabulary.measures import MONEY, NONE, UNSTATED, Measure
+from ..vocabulary.measures import NONE, UNSTATED, Measure
 from ..vocabulary.quantities import AS_IT_IS, NUMBER, TEXT
 from .margins import MAY_BE_MINIMUM, Caption
 
@@ -25,6 +25,8 @@ def honour_or_report(table: TableReading, captions: Sequence[Caption], findings:
         and column.quantity not in (TEXT, NUMBER)
         and not column.is_unit_mapped
     ]
+    for caption in captions:
+        _warn_of_unknown_group(caption, open_to_doubt, table, findings)
     # The row nearest the headings has the first say.
     left = [c for c in reversed(captions) if not _honoured(c, open_to_doubt, table, findings)]
     for caption in reversed(left):
@@ -36,6 +38,19 @@ def honour_or_report(table: TableReading, captions: Sequence[Caption], findings:
                     f"{table.source}, {caption.place}: ignoring the {caption.noun} "
                     f"{caption.text!r:.80}, so {unit} is not applied to {listing}; {ADVICE}"
                 )
+
+
+def _warn_of_unknown_group(
+    caption: Caption, columns: list[Reading], table: TableReading, findings: Findings
+) -> None:
+    """`Min` is p_min under `Limits`, but not under `Voltage`."""
+    if measures.parse(caption.text):
+        return
+    for column in columns:
+        is_one_short_word = len(column.heading) <= len("Ramp") and column.basis == BY_GUESS
+        if is_one_short_word and column.position in caption.over:
+            reading = f"it is read as {column.field}, whatever {caption.text!r:.40} above it means"
+            findings.notes.append(f"{table.place(column)}: {reading}; a mapping can say what it is")
 
 
 def _honoured(
@@ -51,7 +66,7 @@ def _honoured(
     ((unit, measure),) = units.items()
     place = f"{table.source}, {caption.place}"
 
-    fits, is_telling = False, _is_foreign(measure) and unit not in MAY_BE_MINIMUM
+    fits, is_telling = False, measure.is_foreign and unit not in MAY_BE_MINIMUM
     for column in under:
         conversion = column.quantity.conversion(measure)
         if conversion and column.measure == UNSTATED and unit not in MAY_BE_MINIMUM:
@@ -73,13 +88,6 @@ def _honoured(
     return fits
 
 
-def _is_foreign(measure: Measure) -> bool:
-    """Whether the unit is made of any but our own."""
-    has_other_money = any(s.exponents == MONEY and s.label != "$" for s in measure.symbols)
-    has_doubt = any(symbol.doubt for symbol in measure.symbols)
-    return measure.size != 1 or measure.share_of is not None or has_other_money or has_doubt
-
-
 def _would_change(column: Reading, measure: Measure) -> bool:
     """Whether the column would be read otherwise, if a title's unit were meant for it."""
     if column.field == "hour":
@@ -87,8 +95,8 @@ def _would_change(column: Reading, measure: Measure) -> bool:
     conversion = column.quantity.conversion(measure)
     if conversion and conversion.is_relative:
         return True
-    if conversion or not _is_foreign(measure):
-        return bool(conversion) and _is_foreign(measure)
+    if conversion or not measure.is_foreign:
+        return bool(conversion) and measure.is_foreign
     # `in kW` bears on a cost per MWh too, and `in thousands` on anything.
     shared = zip(measure.exponents, column.quantity.exponents, strict=True)
     is_one_dimension = len(measure.symbols) == 1 or sum(map(bool, measure.exponents)) == 1

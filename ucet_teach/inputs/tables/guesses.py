@@ -25,8 +25,8 @@ from ..vocabulary.headings import (
     Meaning,
     key,
 )
-from ..vocabulary.measures import UNSTATED
-from ..vocabulary.quantities import RAMP, TEXT
+from ..vocabulary.measures import MONEY, NONE, UNSTATED
+from ..vocabulary.quantities import FUEL_PRICE, RAMP, TEXT
 
 SIZES = {"units": "p_max", "demand": "demand"}  # the field against which MW are judged
 LARGE = 10  # MW; beside this much, figures of 1 or less are more likely flags or shares
@@ -78,9 +78,7 @@ def _claim(column: Reading, is_file: bool) -> Claim | None:
     fields = [meaning.column for meaning in heading.meanings]
     has_figures = "fuel" in fields and any(is_figure(cell, is_file) for cell in column.cells)
     if has_figures or (set(fields) & set(OPTIONAL_LABELS) and heading.measure != UNSTATED):
-        column.remark = (
-            f"a {fields[0]} is a label, and has no unit" + " and no numbers" * has_figures
-        )
+        column.remark = f"a {fields[0]} is a label, with no {'numbers' if has_figures else 'unit'}"
         return None  # such a `Fuel` is a price or an amount, and `Bus (kV)` is a voltage
     meaning = headings.decided(heading, TABLES[column.kind])
     return Claim(column, heading, meaning) if meaning else None
@@ -92,11 +90,12 @@ def _beside_a_heat_rate(table: TableReading, claims: list[Claim]) -> list[Claim]
     if table.kind != "units" or not fields & {"heat_rate", "efficiency"}:
         return claims
     for column in table.columns:
-        if not column.basis and key(column.heading) == "fuelcost" and "$" not in column.heading:
-            heading = headings.understood(column.heading, table.kind)
-            if heading.measure == UNSTATED and "heat_rate" in fields:
-                claims = [*claims, Claim(column, heading, Meaning("fuel_price", BY_UNIT, 0))]
-                fields.add("fuel_price")
+        heading = headings.understood(column.heading, table.kind)
+        has_no_denominator = heading.measure and heading.measure.exponents in (NONE, MONEY)
+        is_price = key(heading.stem) == "fuelcost" and has_no_denominator and "heat_rate" in fields
+        if is_price and not column.basis and FUEL_PRICE.conversion(heading.measure):
+            claims = [*claims, Claim(column, heading, Meaning("fuel_price", BY_UNIT, 0))]
+            fields.add("fuel_price")
     return [
         one._replace(meaning=one.meaning._replace(column="vom"))
         if "fuel_price" in fields and key(one.heading.stem) == "variablecost"
@@ -113,6 +112,7 @@ def _settle(field: str, rivals: list[Claim], table: TableReading, findings: Find
     for one in rivals:
         column = one.column
         if best and best.standing == one.standing and field not in ("fuel", *FUEL_USE):
+            best.column.is_contested = True
             both = f"{best.column.label} and {column.label}"
             blocks = "a table printed in blocks must become one, or " * (field == "hour")
             cause = f"the heading appears twice, as {both}; {blocks}a mapping must say which it is"

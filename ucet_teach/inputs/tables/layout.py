@@ -17,7 +17,7 @@ from ..mapping.entries import NO_MAPPING, STEPS, UserMapping, advice, plain
 from ..sheets.cells import MAX_CELLS, Row, is_amount, is_empty, unmerged
 from ..vocabulary import headings, measures
 from ..vocabulary.columns import LABELS, TABLES
-from . import margins
+from . import day_rows, margins
 from .margins import MAX_COLUMNS, Caption
 
 MAX_TITLE_ROWS = 50
@@ -42,6 +42,7 @@ class Table:
     is_file: bool = True
     bare_header: Sequence[str] = ()  # the header before a row of units was added to it
     captions: Sequence[Caption] = ()
+    runs_down: bool = False  # as it was written
 
     def column(self, position: int) -> list[Any]:
         return [cells[position] if position < len(cells) else None for _, cells in self.rows]
@@ -60,7 +61,8 @@ class Expected:
         return {plain(entry.heading) for entry in self.mapping.of(self.kind) if entry.heading}
 
     def known(self, cells: Iterable[Any]) -> set[str]:
-        """The distinct headings of this table among the cells."""
+        """The distinct headings of this table among the cells. A bare `A` or `B` does not count,
+        since units are called so too."""
         found = set()
         for cell in islice(cells, MAX_COLUMNS):
             text = cell if isinstance(cell, str) else ""
@@ -68,7 +70,8 @@ class Expected:
                 found.add(str(cell))
             elif re.search(r"[^\W\d]", text):
                 heading = headings.understood(text, self.kind)
-                if heading.meanings or heading.stem.strip() in self.names:
+                is_a_letter = heading.is_short and not headings.decided(heading, TABLES[self.kind])
+                if (heading.meanings and not is_a_letter) or heading.stem.strip() in self.names:
                     found.add(headings.key(heading.stem))
         return found
 
@@ -143,10 +146,14 @@ def arrange(
             findings.notes.append(f"{source}, {row.place}: ignoring it, as it holds only text")
             body.remove(row)
     if start and not runs_down:
+        header = margins.with_groups(header, captions, kind)
         header = margins.with_units_above(header, top[start - 1], kind, source, findings)
+    if kind == "demand" and (by_hour := day_rows.by_hour(header, body, expected.mapped)):
+        header, body = by_hour
+        bare_header, captions = header, [c._replace(over=range(0)) for c in captions]
 
     _check_size(header, body, expected, source, known)
-    return Table(source, header, body, delimiter, is_file, bare_header, captions)
+    return Table(source, header, body, delimiter, is_file, bare_header, captions, runs_down)
 
 
 def _check_size(

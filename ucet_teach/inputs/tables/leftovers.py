@@ -25,15 +25,8 @@ ONE_SLIP = 0.9  # so alike are `resrve` and `reserve`
 _RENEWABLES = re.compile(r"wind|solar|pv|renewable|hydro|^res$")
 _EFFICIENCY = re.compile(r"eff|roundtrip|^(rte|eta|η)")
 # A warning does not mention the absence of these.
-_UNLISTED = {
-    *EXTENSIONS,
-    "ramping_reserve",
-    "shed_price",
-    "bus",
-    "fuel",
-    "buy_steps",
-    "final_level",
-}
+_UNLISTED = {*EXTENSIONS, "ramping_reserve", "shed_price"}
+_UNLISTED |= {"bus", "fuel", "buy_steps", "final_level"}
 # What these pairs are made of. Beside a heading in kt or kW, they must say what they are in.
 _MADE_OF = {"buy_steps": (MASS, MONEY), "emission_curve": (POWER, MASS)}
 
@@ -43,7 +36,7 @@ def drop_what_is_not_needed(table: TableReading) -> None:
     found = table.by_field
     if table.kind == "units":
         cost = found.get("cost_linear")
-        is_fuel_alone = bool(cost) and key(cost.heading if cost else "").startswith("fuelcost")
+        is_fuel_alone = cost is not None and key(cost.heading).startswith("fuelcost")
         is_vom_mapped = "vom" in found and found["vom"].basis == BY_MAPPING
         table.formulas = formulas(found, adds_vom=is_fuel_alone or is_vom_mapped)
     needed = {field for formula in table.formulas.values() for term in formula for field in term}
@@ -64,11 +57,11 @@ def _why_not_needed(field: str, found: Collection[str]) -> str:
         return "there is no heat_rate"
     if field == "efficiency" and "heat_rate" in found:
         return "there is a heat_rate too"
-    if not {"fuel_price", "fuel_co2"} & set(found) or (
-        field == "vom" and "fuel_price" not in found
-    ):
+    if field == "fuel_co2":
+        return "other columns give the emissions"
+    if "fuel_price" not in found:
         return "there is no fuel_price"
-    return "other columns give what it would"
+    return "another column gives that cost whole; if it leaves out the fuel, map it to vom"
 
 
 def account_for(table: TableReading, findings: Findings, *, is_file: bool, may_guess: bool) -> None:
@@ -76,8 +69,6 @@ def account_for(table: TableReading, findings: Findings, *, is_file: bool, may_g
     absent = _absent(table)
     unread, explained = [], set()
     for column in table.columns:
-        if not may_guess and not column.basis and not column.remark:
-            column.basis = BY_MAPPING
         if column.basis or not column.filled:
             continue
         heading = headings.understood(column.heading, table.kind)
@@ -87,7 +78,7 @@ def account_for(table: TableReading, findings: Findings, *, is_file: bool, may_g
             explained.update(fields)
             column.remark = "see the faults"
         else:
-            column.remark = column.remark or _hint(column, heading, absent)
+            column.remark = column.remark or _hint(column, heading)
             unread.append(column.label + f" ({column.remark})" * bool(column.remark))
 
     required = _required(table, is_file)
@@ -103,7 +94,8 @@ def account_for(table: TableReading, findings: Findings, *, is_file: bool, may_g
             continue
         table.missing.append(field)
         if field not in explained:
-            aside = f"; not read: {', '.join(unread)}" * bool(unread)
+            aside = f"; not read: {', '.join(unread)}" * (bool(unread) and len(table.missing) == 1)
+            aside += "; the mapping's row * allows no guesses" * (not may_guess)
             cause = f"this required column is missing{aside}; {POINTER}"
             findings.faults.append(f"{table.source}, column {field}: {cause}")
     zero = [term for term in COST_TERMS if term in absent]
@@ -160,19 +152,11 @@ def _objection(column: Reading, heading: Heading, absent: list[str]) -> tuple[st
             quantity = fields[field].quantity
             cause = headings.misfit(heading.note, heading.measure, f"{field} is {quantity.wanted}")
             giving = advice(kind, column.bare_heading, field, quantity.unit or "-")
-            return (
-                f"{cause}; give its unit, as in {giving}, or leave it out with {ignoring}",
-                lacking,
-            )
+            remedies = f"give its unit, as in {giving}, or leave it out with {ignoring}"
+            return f"{cause}; {remedies}", lacking
     terms = [meaning.column for meaning in meant if meaning.column in COST_TERMS]
     if terms and "cost_curve" in absent:
-        giving = advice(kind, column.bare_heading, terms[0])
-        if heading.measure == UNSTATED:
-            cause = "books disagree on which term of the fuel cost this is"
-        else:
-            wanted = "a fuel cost is in $/h, $/MWh or $/MW2h"
-            cause = headings.misfit(heading.note, heading.measure, wanted)
-        return f"{cause}; say what it is, as in {giving}", terms
+        return _about_a_cost(column, heading), terms
     if not heading.meanings and (near := _misspelt(heading, kind, absent)):
         giving = advice(kind, column.bare_heading, near)
         return f"unknown heading; if it is {near}, add {giving}, and if not, {ignoring}", [near]
@@ -181,6 +165,18 @@ def _objection(column: Reading, heading: Heading, absent: list[str]) -> tuple[st
         both = "charge_efficiency and discharge_efficiency, whose product is the round trip"
         return f"it is not clear which efficiency this is; a mapping can give {both}", lacking
     return "", []
+
+
+def _about_a_cost(column: Reading, heading: Heading) -> str:
+    if re.search(r"btu|[gmk]j|cal|therm", heading.note.casefold()):
+        giving = advice(column.kind, column.bare_heading, "fuel_price", "$/MMBtu")
+        return f"{heading.note!r:.40} does not fit a cost; if it is a fuel's price, adapt {giving}"
+    cause = "books disagree on which term of the fuel cost this is"
+    if heading.measure != UNSTATED:
+        wanted = "a fuel cost is in $/h, $/MWh or $/MW2h"
+        cause = headings.misfit(heading.note, heading.measure, wanted)
+    giving = advice(column.kind, column.bare_heading, "FIELD")
+    return f"{cause}; add {giving}, with one of {', '.join(COST_TERMS)} as its field"
 
 
 def _misspelt(heading: Heading, kind: str, absent: list[str]) -> str | None:
@@ -194,7 +190,7 @@ def _misspelt(heading: Heading, kind: str, absent: list[str]) -> str | None:
     return None
 
 
-def _hint(column: Reading, heading: Heading, absent: list[str]) -> str:
+def _hint(column: Reading, heading: Heading) -> str:
     """What the user of an ignored column most needs to know about it."""
     kind, stem = column.kind, key(heading.stem)
     others = [other for other in TABLES if other not in (kind, "storage", "lines")]

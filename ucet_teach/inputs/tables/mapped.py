@@ -13,7 +13,7 @@ from ..mapping.entries import ALL_OTHERS, IGNORE, SETTINGS, SKIP, Entry, plain
 from ..readings import BY_MAPPING, Reading, TableReading
 from ..vocabulary import headings, measures
 from ..vocabulary.columns import CLOCK, NAMED_COLUMNS, TABLES
-from ..vocabulary.measures import UNSTATED
+from ..vocabulary.measures import UNSTATED, Measure
 from ..vocabulary.quantities import TEXT
 
 
@@ -24,9 +24,13 @@ def skipped_rows(table: TableReading, entries: Sequence[Entry], findings: Findin
         for column in _columns_meant(entry, table, findings):
             labels = [_label(cell) for cell in column.cells]
             skipped.update(row for row, label in enumerate(labels) if label in entry.value)
-            for absent in sorted(entry.value.keys() - set(labels)):
-                findings.notes.append(f"{entry.place}: no row has {absent!r} as its {column.label}")
+            _warn_of_unused_labels(entry, column, findings)
     return skipped
+
+
+def _warn_of_unused_labels(entry: Entry, column: Reading, findings: Findings) -> None:
+    for absent in sorted(entry.value.keys() - {ALL_OTHERS, *map(_label, column.cells)}):
+        findings.notes.append(f"{entry.place}: no row has {absent!r} as its {column.label}")
 
 
 def apply(table: TableReading, entries: Sequence[Entry], findings: Findings) -> None:
@@ -43,14 +47,26 @@ def apply(table: TableReading, entries: Sequence[Entry], findings: Findings) -> 
             if entry.field == IGNORE:
                 column.basis = BY_MAPPING
                 continue
+            if ALL_OTHERS in entry.value:  # which would hide a misspelt label
+                _warn_of_unused_labels(entry, column, findings)
             # A copy leaves the column free for another use, as `Fuel` is once it has given prices.
-            is_copied = bool(column.field) or _is_looked_up(entry, column)
-            if is_copied:
-                column = replace(column)
+            if column.field or entry.value:
+                column = replace(column, cells=[_meaning(c, entry.value) for c in column.cells])
                 added.append(column)
-            column.cells = [_meaning(cell, entry.value) for cell in column.cells]
             _take(column, entry, findings)
     table.columns += added
+
+
+def settle_the_rest(table: TableReading, entries: Sequence[Entry]) -> None:
+    """A column that nothing has claimed needs no warning if the mapping has spoken of it."""
+    copied = {column.position for column in table.used}
+    table.columns = [c for c in table.columns if c.field or c.position not in copied]
+    choosing = {plain(entry.heading) for entry in entries if entry.field == SKIP}
+    for column in (column for column in table.columns if not column.basis):
+        if plain(column.bare_heading) in choosing:
+            column.basis, column.remark = BY_MAPPING, "it only says which rows to skip"
+        elif ignores_all_others(entries) and not column.remark:
+            column.basis, column.remark = BY_MAPPING, f"by the row {ALL_OTHERS}"
 
 
 def apply_units(table: TableReading, entries: Sequence[Entry], findings: Findings) -> None:
@@ -60,7 +76,7 @@ def apply_units(table: TableReading, entries: Sequence[Entry], findings: Finding
         is_for_all = entry.heading == ALL_OTHERS
         for column in table.columns if is_for_all else _columns_meant(entry, table, findings):
             if column.is_series and column.field and not column.is_unit_mapped:
-                column.take(column.field, column.basis, entry.unit, measures.parse(entry.unit))
+                column.take(column.field, column.basis, entry.unit, entry.measure)
                 column.is_unit_mapped = True
 
 
@@ -105,36 +121,39 @@ def _meaning(cell: Any, replacements: dict[str, Any]) -> Any:
     return "" if isinstance(meaning, str) and meaning == "empty" else meaning
 
 
-def _is_looked_up(entry: Entry, column: Reading) -> bool:
-    """Whether the mapping replaces every cell, and not only some gaps."""
-    return ALL_OTHERS in entry.value or all(_label(c) in entry.value for c in column.filled or [0])
-
-
 def _take(column: Reading, entry: Entry, findings: Findings) -> None:
     """The unit is the mapping's if it gives one, and otherwise that of the heading."""
     column.is_series = column.kind in NAMED_COLUMNS and entry.field not in CLOCK
-    column.take(entry.field, BY_MAPPING, entry.unit, measures.parse(entry.unit))
+    column.take(entry.field, BY_MAPPING, entry.unit, entry.measure)
     column.is_unit_mapped = bool(entry.unit)
     quantity = column.quantity
-    if entry.unit or quantity == TEXT or not (ways := _ways_with_a_unit(column)):
+    if entry.unit or quantity == TEXT or not (units := _units_in_heading(column)):
         return
-    for way in ways:
-        if quantity.conversion(way.measure):
-            column.take(entry.field, BY_MAPPING, way.note, way.measure)
+    for unit, measure in units.items():
+        if quantity.conversion(measure):
+            column.take(entry.field, BY_MAPPING, unit, measure)
             return
     if entry.field != "hour":  # whose brackets may hold a time zone
-        cause = headings.misfit(
-            ways[0].note, ways[0].measure, f"{entry.field} is {quantity.wanted}"
-        )
+        unit, wanted = list(units)[-1], f"{entry.field} is {quantity.wanted}"
+        cause = headings.misfit(unit, units[unit], wanted)
         findings.faults.append(f"{entry.place}: {cause}; give the column's unit in this row")
 
 
-def _ways_with_a_unit(column: Reading) -> list[headings.Heading]:
+def _units_in_heading(column: Reading) -> dict[str, Measure | None]:
+    """All that may be meant as its unit, the likeliest first."""
     heading = headings.understood(column.heading, column.kind)
     meaning = headings.decided(heading, TABLES[column.kind])
     if meaning and meaning.column == column.field:
-        return [heading]
+        return {heading.note: heading.measure}
     # Outside brackets, a single letter is seldom a unit: `Zone W` is not in watts.
     is_bracketed = column.heading.endswith((")", "]"))
-    ways = (way for way in headings.splits(column.heading) if way.measure != UNSTATED)
-    return [way for way in ways if is_bracketed or len(way.note) > 1 or not way.note.isalpha()]
+    units = {
+        way.note: way.measure
+        for way in headings.splits(column.heading)
+        if way.measure != UNSTATED and (is_bracketed or not re.fullmatch("[A-Za-z]", way.note))
+    }
+    # One in the middle, as in `Load_kW_z1`, counts if it fits or is not one of our own.
+    for unit, measure in measures.named_in(column.heading.replace("_", " ")).items():
+        if measure.is_foreign or column.quantity.conversion(measure):
+            units.setdefault(unit, measure)
+    return units

@@ -37,18 +37,18 @@ def captions_in(
     cells = row.cells[:MAX_COLUMNS]
     numbers = [cell for cell in cells if is_number(cell)]
     if len(numbers) >= (4 if kind == "units" else 2):
-        raise InputError(f"{source}, {row.place}: there are values above the header")
+        remedy = "if the header is another row, a mapping can name its headings"
+        raise InputError(f"{source}, {row.place}: there are values above the header; {remedy}")
     if any(not _YEAR.fullmatch(str(number)) for number in numbers):
         findings.notes.append(f"{source}, {row.place}: ignoring the title {_text(row)!r:.80}")
     filled = [position for position, cell in enumerate(cells) if not is_empty(cell)]
-    if filled == [0] or numbers or not header:
+    if filled == [0] or any(map(is_amount, cells)) or not header:
         return [Caption(row.place, "title", _text(row))]
 
     captions = []
     for first in filled:
-        if (
-            cells[first : first + 1] != header[first : first + 1]
-        ):  # or it is merged with its heading
+        is_part_of_its_heading = cells[first : first + 1] == header[first : first + 1]
+        if not is_part_of_its_heading:
             end = first + 1
             while end < len(cells) and cells[end] is MERGED:
                 end += 1
@@ -110,7 +110,7 @@ def with_units_above(
     """A row of units above the header tells `a` from `c`, as one below it does. Its first cell
     may be a label, and a heading that has a unit keeps it."""
     cells = ["", *unmerged(row.cells, header)[1 : len(header)]]
-    if not gives_units(Row(row.place, cells), header):
+    if any(map(is_amount, cells)) or not gives_units(Row(row.place, cells), header):
         return header
     for position, (heading, cell) in enumerate(zip(header, cells, strict=False)):
         if not is_empty(cell) and cell != heading and measures.parse(str(cell)) is None:
@@ -118,10 +118,30 @@ def with_units_above(
             findings.notes.append(f"{source}, {row.place}: ignoring {what}")
         understood = headings.understood(f"{heading} ({cell})", kind)
         is_decided = bool(headings.decided(understood, TABLES[kind]))
-        if (
-            not is_decided
-            or cell in MAY_BE_MINIMUM
-            or headings.understood(heading, kind).measure != UNSTATED
-        ):
+        has_a_unit = headings.understood(heading, kind).measure != UNSTATED
+        if not is_decided or has_a_unit or cell in MAY_BE_MINIMUM:
             cells[position] = ""
     return with_units(header, cells)
+
+
+def with_groups(header: list[str], captions: list[Caption], kind: str) -> list[str]:
+    """A heading in two rows is read whole if it is known so: `Up time` over `Min`."""
+    joined = list(header)
+    for caption in captions:
+        group = re.split(r"[(\[]", caption.text)[0].strip()
+        for position in caption.over:
+            if group and position < len(header) and header[position]:
+                joined[position] = _whole_heading(group, joined[position], kind)
+    return joined
+
+
+def _whole_heading(group: str, heading: str, kind: str) -> str:
+    own = headings.understood(heading, kind)
+    stem, unit = own.stem.strip(), f" ({own.note})" * bool(own.note)
+    for text in (f"{group} {stem}{unit}", f"{stem} {group}{unit}"):
+        whole = headings.understood(text, kind)
+        meaning = headings.decided(whole, TABLES[kind])
+        is_only_a_unit = whole.note != own.note  # as `MW` is above `Ramp`
+        if meaning and not is_only_a_unit and headings.key(meaning.column) != headings.key(stem):
+            return text
+    return heading

@@ -30,6 +30,7 @@ def match(table: Table, expected: Expected, findings: Findings) -> tuple[Table, 
         named_columns.match_names(reading, expected, findings, may_guess=may_guess)
     guesses.claim(reading, findings, is_file=table.is_file, may_guess=may_guess)
     leftovers.drop_what_is_not_needed(reading)
+    mapped.settle_the_rest(reading, entries)
     captions.honour_or_report(reading, table.captions, findings)
     leftovers.account_for(reading, findings, is_file=table.is_file, may_guess=may_guess)
     for column in reading.used:
@@ -44,4 +45,4 @@ def _undecided(table: Table, kind: str) -> TableReading:
         Reading(kind, heading, table.column(position), position, bare[position])
         for position, heading in enumerate(table.header)
     ]
-    return TableReading(kind, table.source, len(table.rows), columns)
+    return TableReading(kind, table.source, len(table.rows), columns, table.runs_down)

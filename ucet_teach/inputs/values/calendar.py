@@ -35,7 +35,10 @@ def timeline(parts: Mapping[str, Sequence[Any]], column: Reading | None) -> tupl
         minutes = map(hours.text_of, parts["minute"])
         cells = labels = [f"{h}:{m.zfill(2)}" for h, m in zip(labels, minutes, strict=True)]
         alone = hours.timeline(cells, labels)
-    days = parts.get("date") or parts.get("day")
+    days, kind = parts.get("date") or parts.get("day"), column.kind if column else ""
+    if days is None and alone.faults and 24 <= len(set(labels)) <= len(labels) / 2:
+        cause = f"the hours repeat; name the dates, as in {advice(kind, 'HEADING', 'date')}"
+        return Timeline(alone.order, [(0, cause)]), ""
     if days is None:
         return alone, _doubt_about_periods(alone, column)
 
@@ -83,7 +86,7 @@ def _doubt_about_periods(line: Timeline, column: Reading | None) -> str:
 
 def _says_hours(column: Reading) -> bool:
     has_the_word = re.search(r"hour|\bh[re]?s?\b", column.heading, re.IGNORECASE)
-    return bool(has_the_word) or column.measure != UNSTATED
+    return bool(has_the_word) or column.measure != UNSTATED or column.position is None
 
 
 def _giving(column: Reading, minutes: int) -> str:

@@ -46,6 +46,8 @@ class Reader(NamedTuple):
         `sizes` has the names that may head its columns, each with the MW that shares are of.
         """
         findings, expected = self.findings, Expected(kind, sizes.keys(), self.mapping)
+        if self.mapping.ignores_table(kind):
+            return Rows([])
         try:
             table = self.source(expected) or self._of_constants(kind)
             if table is None:

@@ -25,6 +25,7 @@ from .records import EMPTY, Record, Relative
 
 GENEROUS = 10  # a free_rate this many times the dirtiest unit's emissions is probably a slip
 DIRTIEST = 20  # t/MWh; no plant comes near it
+_STATISTIC = re.compile(r"(\w+ )?(average|avg|mean|median)\W*", re.IGNORECASE)
 _WEATHER = re.compile(r"wind|solar|\bpv\b", re.IGNORECASE)
 
 
@@ -86,13 +87,15 @@ def check_renewables(rows: list[Record], findings: Findings) -> None:
 
 
 def check_names(rows: list[Record], noun: str, findings: Findings) -> None:
-    """Warn of rows that may be meant as commented out. `#1` is a name, unless others are `2`."""
+    """Warn of rows that may be averages, or commented out. `#1` is a name, unless others are `2`."""
     names = [str(values.get("name")) for _, values, _ in rows]
     are_numbered = any(name.isdecimal() for name in names)
     for (place, *_), name in zip(rows, names, strict=True):
-        if re.match(r"#|//|%|!|;|--", name) and (are_numbered or not re.match(r"#\d", name)):
-            advice = "to leave it out, delete its row"
-            findings.notes.append(f"{place}: {name!r} is read as a {noun}; {advice}")
+        is_a_number = re.match(r"#\d", name) and not are_numbered
+        is_marked = re.match(r"#|//|%|!|;|--", name) and not is_a_number
+        if is_marked or _STATISTIC.fullmatch(name):
+            remedy = "to leave it out, delete its row or skip it in a mapping"
+            findings.notes.append(f"{place}: {name!r} is read as a {noun}; {remedy}")
 
 
 def check_columns(table: TableReading, findings: Findings) -> None:

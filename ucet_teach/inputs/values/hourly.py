@@ -85,7 +85,7 @@ def _why_not_averaged(line: Timeline) -> str:
         return "only steps that divide an hour, or last up to 24 whole hours, can be averaged"
     begins_midway = step < HOUR and line.first % HOUR not in (0, step)
     if not line.faults and (begins_midway or count * step % HOUR):
-        return "they cannot be averaged, as they do not make up whole hours"
+        return "they cannot be averaged, as the first or the last hour is incomplete"
     if count * step > field_rules.MAX_HOURS * HOUR:
         return f"they make more hours than the limit of {field_rules.MAX_HOURS:,}"
     return ""

@@ -17,7 +17,7 @@ HOUR, DAY = 60, 24 * 60  # all times here are in minutes
 FIRST_SERIAL_DAY = 20_000  # a spreadsheet may save a timestamp as days since 1900; this is in 1954
 SERIAL_DAY_ZERO = date(1899, 12, 30).toordinal()
 
-_NUMBERED = re.compile(r"(?:h|he|hr|hour|t) ?(\d{1,5})|(\d{1,5}) ?h")
+_NUMBERED = re.compile(r"(?:h|he|hr|hour|t)[ _]?(\d{1,5})|(\d{1,5}) ?h")
 _CLOCK = re.compile(r"(\d{1,4})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.?m\.?)?")
 _STAMP = re.compile(
     r"(.*?\d),?[ t]+(\d\d?(?::[\d:.,]+)? ?(?:[ap]m)?) ?(z|utc|[+-]\d\d(?::?\d\d)?)?"
@@ -119,7 +119,8 @@ def _numbered(hours: list[Any], labels: Sequence[str]) -> Timeline:
     """Numbered hours count up from 0 or 1, unless they plainly have another step."""
     if len(hours) > 1 and not any(field_rules.number_fault("", hour) for hour in hours):
         line = _stepped([round(hour * HOUR) for hour in hours], labels, "number")
-        if line.step < HOUR or (line.step > HOUR and len(hours) > 2 and not line.faults):
+        is_regular = not line.faults and (len(hours) > 2 or line.first == line.step)
+        if line.step < HOUR or (line.step > HOUR and is_regular):
             return line
     causes = [field_rules.number_fault("hour", hour) for hour in hours]
     causes = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -26,7 +27,7 @@ from ..tables.layout import Table, unescaped
 from ..vocabulary import measures
 from ..vocabulary.columns import OPTIONAL_LABELS
 from ..vocabulary.measures import MONEY, UNSTATED, Measure, converted
-from ..vocabulary.quantities import TEXT
+from ..vocabulary.quantities import HOURS, TEXT
 
 REPORTED = Unreadable("already reported")
 EMPTY = Unreadable("the cell is empty")
@@ -152,6 +153,8 @@ class RowReader:
         measure = column.measure
         if isinstance(cell, Formatted):
             cell, measure = self._as_formatted(cell, column)
+        elif isinstance(cell, timedelta) and column.quantity == HOURS:
+            return cell / timedelta(hours=1)
         elif isinstance(cell, str):
             if column.key in field_rules.FLAGS and (flag := read_flag(cell)) is not None:
                 return flag
@@ -187,22 +190,20 @@ class RowReader:
     def _as_formatted(self, cell: Formatted, column: Reading) -> tuple[float, Measure]:
         """A format is often copied from elsewhere, so one that does not fit only gets a warning."""
         measure = measures.parse(cell.text)
-        if column.is_unit_mapped or measure == UNSTATED:
-            return cell.stored, column.measure
         conversion = column.quantity.conversion(measure)
-        if measure and conversion and _is_only_a_currency(measure):
-            doubt = f"the currency is {cell.text}; all money is taken to be in it"
-            self._tell_once(column, f"{doubt}, though results show $")
-            return cell.stored, column.measure
-        if measure and conversion and column.measure == UNSTATED:
-            column.cell_units[cell.text] = conversion
-            return cell.shown, measure
-        if conversion != column.conversion or cell.shown != cell.stored:
+        if measure and conversion and measure != UNSTATED:
+            if _is_only_a_currency(measure) and not column.is_unit_mapped:
+                doubt = f"the currency is {cell.text}; all money is taken to be in it"
+                self._tell_once(column, f"{doubt}, though results show $")
+                return cell.stored, column.measure
+            if column.measure == UNSTATED or conversion == column.conversion:
+                column.cell_units[cell.text] = conversion
+                return cell.shown, measure
+        if measure != UNSTATED and not column.is_unit_mapped:
             unit = column.unit or column.quantity.unit or "no unit"
             reading = f"{cell.stored:.12g} is read in {unit}; a mapping can give the column's unit"
-            self._tell_once(
-                column, f"ignoring {cell.text!r:.40} in the cells' format, so {reading}"
-            )
+            ignoring = f"ignoring {cell.text!r:.40} in the cells' format"
+            self._tell_once(column, f"{ignoring}, so {reading}")
         return cell.stored, column.measure
 
     def _tell_once(self, column: Reading, note: str) -> None:

@@ -123,6 +123,15 @@ class Measure(NamedTuple):
     symbols: tuple[Symbol, ...] = ()
     first: Measure | None = None  # the `kt` of `kt -> $/t`; the other fields are then of `$/t`
 
+    @property
+    def is_foreign(self) -> bool:
+        """Whether it is made of any units but our own."""
+        has_other_money = any(
+            s.exponents == MONEY and s.label not in ("$", "") for s in self.symbols
+        )
+        has_doubt = any(symbol.doubt for symbol in self.symbols)
+        return self.size != 1 or self.share_of is not None or has_other_money or has_doubt
+
 
 UNSTATED = Measure()
 
