@@ -1,5 +1,7 @@
 """A unit is honoured or reported wherever it is written."""
 
+from datetime import time, timedelta
+
 import openpyxl
 import pytest
 
@@ -157,6 +159,11 @@ def test_a_merged_value_fills_every_cell_that_it_covers(book):
     rows = [[*HEADER, "min_up", "min_down"], [*ROWS[1], 3], ROWS[2], ["Total", None, 250]]
     case = book(rows, ["G2:H3", "A4:B4"])
     assert [(unit.min_up, unit.min_down) for unit in case.units] == [(3, 3), (3, 3)]
+
+
+def test_a_time_that_is_shown_as_hours_and_minutes(book):
+    rows = [[*HEADER, "min_up"], [*ROWS[1], timedelta(hours=30)], [*ROWS[2], time(2)]]
+    assert list(book(rows).column("min_up")) == [30, 2]
 
 
 def test_rows_that_are_merged_whole_are_still_one_unit(book, read):

@@ -43,7 +43,7 @@ def _rows_of(table: TableReading) -> Iterator[list[Any]]:
         field = "" if column.is_contested else column.field
         state = "not read" if not field else "a guess" * (column.basis == BY_GUESS)
         # The unit is only noted. In its own cell it would overrule the table, and every doubt.
-        unit = field and (column.unit or " or ".join(column.cell_units) or column.quantity.unit)
+        unit = field and (column.stated_unit or column.quantity.unit)
         notes = (state, f"read in {unit}" * bool(unit), f"first values {first_cells(column)}")
         yield [table.kind, heading, field, "", "", "; ".join(filter(None, notes))]
     for field in table.missing:

@@ -62,6 +62,15 @@ class Reading:
         return self.quantity.conversion(self.measure) or AS_IT_IS
 
     @property
+    def is_converted(self) -> bool:
+        return {self.conversion, *self.cell_units.values()} != {AS_IT_IS}
+
+    @property
+    def stated_unit(self) -> str:
+        """Wherever it is written, or "" if it is left to be our own."""
+        return self.unit or " or ".join(self.cell_units)
+
+    @property
     def filled(self) -> list[Any]:
         return [cell for cell in self.cells if not is_empty(cell)]
 
@@ -107,10 +116,8 @@ class TableReading:
         """What a solve's summary says: all that was not read under its own name, in our unit."""
         lines = []
         for column in self.used:
-            is_converted = {column.conversion, *column.cell_units.values()} != {AS_IT_IS}
-            unit = column.unit or " or ".join(column.cell_units)
-            unit = f" in {unit}" * (unit not in column.heading)
-            if column.has_own_name and is_converted:
+            unit = f" in {column.stated_unit}" * (column.stated_unit not in column.heading)
+            if column.has_own_name and column.is_converted:
                 lines.append(column.label + unit)
             elif not column.has_own_name and column.basis != BY_DEFAULT:  # which has its warning
                 lines.append(f"{column.label} as {column.field}{unit}")

@@ -21,7 +21,7 @@ from .mapping.stating import path_beside
 from .readings import TableReading, first_cells, shown
 from .vocabulary.columns import TABLES
 from .vocabulary.formulas import formula_text
-from .vocabulary.quantities import AS_IT_IS
+from .vocabulary.measures import ENERGY
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -185,10 +185,10 @@ def _rows(table: TableReading) -> list[list[str]]:
             continue
         values, unit, remarks = first_cells(column), "", [column.remark]
         if column.field:
-            unit = column.unit or " or ".join(column.cell_units) or column.quantity.unit
+            unit = column.stated_unit or column.quantity.unit
             if keys.count(column.key) > 1:
                 remarks.append("added up")
-            elif {column.conversion, *column.cell_units.values()} != {AS_IT_IS}:
+            elif column.is_converted or (table.averaged and column.measure.exponents == ENERGY):
                 read = ", ".join(shown(row[column.key]) for row in table.first_values)
                 values += f" -> {read} {column.quantity.unit}" * bool(read.strip("?, "))
             if empty := len(column.cells) - len(column.filled):

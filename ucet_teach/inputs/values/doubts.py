@@ -87,7 +87,7 @@ def check_renewables(rows: list[Record], findings: Findings) -> None:
 
 
 def check_names(rows: list[Record], noun: str, findings: Findings) -> None:
-    """Warn of rows that may be averages, or commented out. `#1` is a name, unless others are `2`."""
+    """Warn of rows that may be averages, or commented out. `#1` is a name, unless one is `2`."""
     names = [str(values.get("name")) for _, values, _ in rows]
     are_numbered = any(name.isdecimal() for name in names)
     for (place, *_), name in zip(rows, names, strict=True):

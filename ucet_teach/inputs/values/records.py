@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -153,8 +153,11 @@ class RowReader:
         measure = column.measure
         if isinstance(cell, Formatted):
             cell, measure = self._as_formatted(cell, column)
-        elif isinstance(cell, timedelta) and column.quantity == HOURS:
-            return cell / timedelta(hours=1)
+        elif isinstance(cell, time | timedelta) and column.quantity == HOURS:  # shown as 2:00
+            since = (
+                datetime.combine(date.min, cell) - datetime.min if isinstance(cell, time) else cell
+            )
+            return since / timedelta(hours=1)
         elif isinstance(cell, str):
             if column.key in field_rules.FLAGS and (flag := read_flag(cell)) is not None:
                 return flag
