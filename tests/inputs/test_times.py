@@ -26,6 +26,7 @@ def days(*dates, periods=range(1, 25)):
         ("Year,Month,Date,Hour", [(2032, 2, 29), (2032, 3, 1)]),
         ("Month,Day,Hour", [(1, 31), (2, 32)]),
         ("Day,Hour", [(1,), (2,)]),
+        ("Date,Hour", [(47980,), (47981,)]),
     ],
 )
 def test_dates_in_several_columns_put_the_rows_in_order(read, header, dates):

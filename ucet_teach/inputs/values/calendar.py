@@ -12,7 +12,7 @@ from ..mapping.entries import advice
 from ..readings import Reading
 from ..vocabulary.measures import UNSTATED
 from . import hours
-from .hours import DAY, Timeline
+from .hours import DAY, FIRST_SERIAL_DAY, SERIAL_DAY_ZERO, Timeline
 
 MOST_HOURS_IN_A_DAY = 25  # when summer time ends
 STEPS_IN_A_DAY = (48, 96, 288)  # so many periods with no dates may well be a single day
@@ -105,6 +105,9 @@ def _periods_in_a_day(parts: Mapping[str, Sequence[Any]], cells: Sequence[Any]) 
 
 def _ways_to_read(parts: Mapping[str, Sequence[Any]], cells: Sequence[Any]) -> Iterator[Days]:
     days = [hours.text_of(cell).removesuffix(" 00:00:00") for cell in cells]
+    if all(day.isdecimal() and len(day) == 5 and int(day) > FIRST_SERIAL_DAY for day in days):
+        yield Days([str(date.fromordinal(SERIAL_DAY_ZERO + int(day))) for day in days], days)
+        return
     if not all(day.isdecimal() and len(day) < 4 for day in days):
         yield Days(days, days)
         return
