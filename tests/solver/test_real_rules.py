@@ -24,7 +24,7 @@ OF_THE_PAPER = """name count p_min p_max cost_fixed cost_linear cost_quadratic m
     initial_hours initial_power emission_fixed emission_linear emission_quadratic
     allowance buy_price sell_price buy_limit sell_limit units demand reserve market warnings"""
 OF_THE_NETWORK = {"bus", "loads", "lines"}  # tests/network has an oracle of its own
-LABELS = {"fuel"}
+LABELS = {"fuel", "read_as"}
 
 
 def assert_optimal(case, **options):
