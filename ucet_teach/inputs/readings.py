@@ -82,7 +82,7 @@ class Reading:
         return f"the {self.basis}'s value" if self.position is None else f"#{self.position + 1}"
 
     @property
-    def has_own_name(self) -> bool:
+    def is_spelt_as_field(self) -> bool:
         return self.heading.casefold() == self.field.casefold()
 
 
@@ -117,9 +117,11 @@ class TableReading:
         lines = []
         for column in self.used:
             unit = f" in {column.stated_unit}" * (column.stated_unit not in column.heading)
-            if column.has_own_name and column.is_converted:
+            if column.is_spelt_as_field and column.is_converted:
                 lines.append(column.label + unit)
-            elif not column.has_own_name and column.basis != BY_DEFAULT:  # which has its warning
+            elif (
+                not column.is_spelt_as_field and column.basis != BY_DEFAULT
+            ):  # which has its warning
                 lines.append(f"{column.label} as {column.field}{unit}")
         lines += [f"{formula_text(formula)} as {name}" for name, formula in self.formulas.items()]
         return lines + [self.averaged] * bool(self.averaged)

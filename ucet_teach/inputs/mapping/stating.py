@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...files import read_bytes, unguard
+from ...files import read_bytes
 from ..sheets import spreadsheet, xlsx
-from ..sheets.cells import Row, is_empty
+from ..sheets.cells import Row, csv_rows, is_empty
 from ..vocabulary.columns import TABLES
 from .entries import COLUMNS, IGNORE, NO_MAPPING, SETTINGS, Entry, UserMapping, checked, plain
 
@@ -48,7 +48,7 @@ def found_beside(data: Path, notes: list[str]) -> Path | None:
         return path
     for other in sorted(path.parent.glob(glob.escape(path.stem) + ".*")):
         wanted = f"a mapping is called {path.name}, and has the header {','.join(COLUMNS)}"
-        if other.suffix.lower() in (".csv", ".tsv", ".txt", *xlsx.SUFFIXES):
+        if other.suffix.lower() in (*spreadsheet.SUFFIXES, *xlsx.SUFFIXES):
             notes.append(f"ignoring the file {other.name!r}; {wanted}")
     return None
 
@@ -80,8 +80,7 @@ def _rows(path: Path, notes: list[str]) -> tuple[list[Row], str]:
     text = spreadsheet.decode(read_bytes(path, MAX_BYTES), path.name, notes)
     header = next((line for line in text.splitlines() if "heading" in line.casefold()), "")
     delimiter = max(spreadsheet.DELIMITERS, key=header.count)
-    rows = spreadsheet.rows(text, delimiter, path.name)
-    return [Row(f"row {n}", [*map(unguard, cells)]) for n, cells in rows], delimiter
+    return list(csv_rows(text, delimiter, path.name)), delimiter
 
 
 def _is_header(cells: list[Any]) -> bool:

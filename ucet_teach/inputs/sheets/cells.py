@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ...files import unguard
 from ..vocabulary import measures
 from ..vocabulary.measures import ARROW
-from .spreadsheet import readings
+from .spreadsheet import readings, rows
 
 MAX_CELLS = 20_000_000
 
@@ -51,6 +52,12 @@ class Formatted(float):
 
     def __str__(self) -> str:
         return str(self.stored)
+
+
+def csv_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
+    """The rows of a CSV file, less the apostrophes that kept its cells from being formulas."""
+    for number, cells in rows(text, delimiter, source):
+        yield Row(f"row {number}", [unguard(cell) for cell in cells])
 
 
 def is_empty(cell: Any) -> bool:

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 
 from ...errors import InputError
 
+SUFFIXES = (".csv", ".tsv", ".txt")
 DELIMITERS = ",;\t|"
 PADDING = " \t\r\n\xa0\u2009\u202f\u200b\u3000\ufeff"
 

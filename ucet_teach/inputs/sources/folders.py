@@ -10,14 +10,14 @@ from ...files import MAX_BYTES, RESULT_TABLES, SWEEP_TABLES, csv_bytes, write_fi
 from ..findings import Findings
 from ..mapping import stating
 from ..mapping.entries import FILE, NO_MAPPING, SHEET, UserMapping
+from ..sheets import spreadsheet
 from ..tables.layout import Expected, Table
 from ..values.case_tables import to_case
 from ..vocabulary.columns import REQUIRED_TABLES, TABLES
 from .case_rows import to_file_rows
 from .table_files import csv_table, lookalike, mapped_file, mapped_table
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-TABLE_SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xls", ".ods")
+TABLE_SUFFIXES = (*spreadsheet.SUFFIXES, ".xlsx", ".xls", ".ods")
 
 
 def read_folder(
@@ -63,7 +63,7 @@ def read_folder(
             return None
         return lookalike(
             FILE,
-            [name for name in others if name.lower().endswith(TEXT_SUFFIXES)],
+            [name for name in others if name.lower().endswith(spreadsheet.SUFFIXES)],
             lambda name, found: csv_table(folder / name, expected, found),
             expected,
             findings,

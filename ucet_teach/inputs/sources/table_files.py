@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
 from ...case import checks
 from ...errors import InputError
-from ...files import read_bytes, unguard
+from ...files import read_bytes
 from ..findings import Findings
 from ..mapping.entries import FILE, SHEET, advice
 from ..sheets import spreadsheet, xlsx
-from ..sheets.cells import Row
+from ..sheets.cells import Row, csv_rows
 from ..tables import layout
 from ..tables.layout import Expected, Table
 from ..vocabulary import headings
@@ -31,19 +31,14 @@ def csv_table(path: Path, expected: Expected, findings: Findings) -> Table:
     def likeness(delimiter: str) -> tuple[int, int]:
         top: list[Row] = []
         with suppress(InputError):  # a wrong delimiter can misplace quotation marks
-            rows = _rows(text[:1_000_000], delimiter, path.name)
+            rows = csv_rows(text[:1_000_000], delimiter, path.name)
             top.extend(islice(rows, 2 * layout.MAX_TITLE_ROWS))
         header = layout.find_header(top, expected)
         return header.known, layout.word_count(top[header.row]) if top and not header.known else 0
 
     delimiter = max(spreadsheet.DELIMITERS, key=likeness)
-    rows = _rows(text, delimiter, path.name)
+    rows = csv_rows(text, delimiter, path.name)
     return layout.arrange(rows, expected, path.name, findings, delimiter=delimiter)
-
-
-def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
-    for number, cells in spreadsheet.rows(text, delimiter, source):
-        yield Row(f"row {number}", [unguard(cell) for cell in cells])
 
 
 def sheet_table(book: xlsx.Workbook, title: str, expected: Expected, findings: Findings) -> Table:

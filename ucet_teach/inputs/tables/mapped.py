@@ -51,7 +51,8 @@ def apply(table: TableReading, entries: Sequence[Entry], findings: Findings) -> 
                 _warn_of_unused_labels(entry, column, findings)
             # A copy leaves the column free for another use, as `Fuel` is once it has given prices.
             if column.field or entry.value:
-                column = replace(column, cells=[_meaning(c, entry.value) for c in column.cells])
+                cells = [_meaning(cell, entry.value) for cell in column.cells]
+                column = replace(column, cells=cells, cell_units={})
                 added.append(column)
             _take(column, entry, findings)
     table.columns += added

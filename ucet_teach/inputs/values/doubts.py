@@ -102,7 +102,8 @@ def check_columns(table: TableReading, findings: Findings) -> None:
     """Warn of a column whose figures look as if they were in another unit."""
     for column in table.used:
         is_open = not (column.is_series or column.is_unit_mapped or column.position is None)
-        if not (is_open and (values := figures(column))):
+        can_mislead = column.quantity.whole or column.field == "initial_hours"
+        if not (is_open and can_mislead and (values := figures(column))):
             continue
         field, kind = column.field, table.kind
         doubt = ""
@@ -117,7 +118,7 @@ def check_columns(table: TableReading, findings: Findings) -> None:
             doubt = f"every value is below 1 %; {most:g} is read as {most:g} %"
         elif is_share and column.quantity != RAMP and max(values) > 1:
             doubt = f"a value is read as {max(values):g} times {column.quantity.whole}"
-        elif is_too_small(column, table) and (has_fractions or not column.has_own_name):
+        elif is_too_small(column, table) and (has_fractions or not column.is_spelt_as_field):
             giving = advice(kind, column.bare_heading, field, "share")
             doubt = (
                 f"no value is above 1, and they are read as MW, but they look like shares of "

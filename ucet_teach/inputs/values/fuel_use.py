@@ -25,12 +25,10 @@ def work_out(rows: list[Record], table: TableReading, findings: Findings) -> Non
     """Give each row the fields of the formulas, in place of those of `FUEL_USE`."""
     columns = [column for column in table.used if column.field in FUEL_USE]
     _check_units(columns, rows, table, findings)
+    products = [product for formula in table.formulas.values() for product in formula]
+    factors = dict.fromkeys(field for product in products for field in product)
     for row in rows:
-        given = {
-            field: _factor(row, field, findings)
-            for formula in table.formulas.values()
-            for field in dict.fromkeys(field for product in formula for field in product)
-        }
+        given = {field: _factor(row, field, findings) for field in factors}
         for field, formula in table.formulas.items():
             terms = [_product(row, {f: given[f] for f in product}, findings) for product in formula]
             row.values[field] = REPORTED if REPORTED in terms else without_noise(sum(terms))
@@ -49,7 +47,6 @@ def _factor(row: Record, field: str, findings: Findings) -> Any:
     if cause := field_rules.number_fault(like, value):
         if value is not REPORTED:
             findings.faults.append(f"{row.at(field)}: {cause}")
-        row.values[field] = REPORTED
         return REPORTED
     return float(MWH_OF_HEAT) / value if field == "efficiency" else value
 

@@ -44,7 +44,7 @@ class Record(NamedTuple):
         """The place of one cell. In a transposed table the record is itself a column."""
         word = "field" if re.search(r"column \d+$", self.place) else "column"
         column = self.columns.get(key)
-        if column is None or (column.has_own_name and not column.is_series):
+        if column is None or (column.is_spelt_as_field and not column.is_series):
             return f"{self.place}, {word} {key}"
         if column.position is None:
             return f"{self.place}, {key} ({column.label})"
@@ -101,12 +101,10 @@ class RowReader:
             try:
                 if is_empty(cell) and (may_be_nan or not isinstance(cell, float)):
                     value = EMPTY
+                elif is_numeric:
+                    value = self._number(cell, column, hours)
                 else:
-                    value = (
-                        self._number(cell, column, hours)
-                        if is_numeric
-                        else self._other(cell, column)
-                    )
+                    value = self._other(cell, column)
             except (ValueError, TypeError) as error:
                 value = Unreadable(str(error))
             yield value
@@ -153,11 +151,8 @@ class RowReader:
         measure = column.measure
         if isinstance(cell, Formatted):
             cell, measure = self._as_formatted(cell, column)
-        elif isinstance(cell, time | timedelta) and column.quantity == HOURS:  # shown as 2:00
-            since = (
-                datetime.combine(date.min, cell) - datetime.min if isinstance(cell, time) else cell
-            )
-            return since / timedelta(hours=1)
+        elif isinstance(cell, time | timedelta) and column.quantity == HOURS:
+            return _in_hours(cell)
         elif isinstance(cell, str):
             if column.key in field_rules.FLAGS and (flag := read_flag(cell)) is not None:
                 return flag
@@ -220,6 +215,13 @@ def _is_numeric(column: Reading) -> bool:
     if column.key == "hour":
         return column.measure.size != 1
     return column.quantity != TEXT and column.key not in (*field_rules.PAIRS, *field_rules.SERIES)
+
+
+def _in_hours(cell: time | timedelta) -> float:
+    """A length of time that a sheet shows as 2:00."""
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    return cell / timedelta(hours=1)
 
 
 def _is_only_a_currency(measure: Measure) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -136,6 +137,7 @@ class Measure(NamedTuple):
 UNSTATED = Measure()
 
 
+@lru_cache(maxsize=1024)  # every cell of a column may repeat its unit
 def parse(text: str) -> Measure | None:
     """The unit that the text names, or None. That of a pair has an arrow: `MW -> t/h`."""
     halves = [_parse_one(half) for half in ARROW.split(text[:120], maxsplit=1)]
